@@ -1,0 +1,14 @@
+import type { Options } from 'tsup';
+
+/** The build of every package: ESM only, so that a process holds one copy of each class. */
+export function library(...entries: string[]): Options {
+  return {
+    entry: entries.map((entry) => `src/${entry}.ts`),
+    format: 'esm',
+    target: 'es2022',
+    platform: 'neutral',
+    splitting: true,
+    clean: true,
+    dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
+  };
+}

@@ -1,0 +1,20 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const packages = fileURLToPath(new URL('packages', import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    // Tests run on the source, so that they need no build while you work.
+    alias: [
+      { find: /^@mcu\/([\w-]+)$/, replacement: `${packages}/$1/src/index.ts` },
+      { find: /^@mcu\/([\w-]+)\/([\w-]+)$/, replacement: `${packages}/$1/src/$2.ts` },
+    ],
+  },
+  test: {
+    include: ['{packages,tools}/*/test/**/*.test.ts', 'examples/*.test.ts'],
+    setupFiles: ['vitest.setup.ts'],
+    testTimeout: 120_000,
+    hookTimeout: 240_000,
+  },
+});
