@@ -1,0 +1,182 @@
+import type { Device, MemoryDescription } from '../device';
+import { UsageError } from '../errors';
+import { formatHex } from '../format';
+import type { StateStore } from '../state/store';
+
+/** RAM outside the chip, such as SDRAM on the FMC. */
+export interface ExternalRam {
+  readonly name: string;
+  readonly base: number;
+  readonly size: number;
+  /** Bus cycles that each DMA item loses to it. Default 0. */
+  readonly dmaWaitCycles?: number;
+}
+
+/** A range of addresses that is backed by bytes. */
+export class Region {
+  readonly view: DataView;
+  readonly end: number;
+
+  constructor(
+    readonly name: string,
+    readonly base: number,
+    readonly bytes: Uint8Array,
+    readonly readOnly: boolean,
+    readonly dmaReachable: boolean,
+    readonly dmaWaitCycles = 0,
+  ) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.end = base + bytes.length;
+  }
+}
+
+const WASM_PAGE_BYTES = 0x10000;
+/** Room for a CPU's registers and tables, ahead of the memories. Untouched pages cost nothing. */
+const SCRATCH_BYTES = 0x1000000;
+const MAX_EXTERNAL_BYTES = 0x20000000;
+const PERIPHERAL_SPACE = [0x40000000, 0x60000000] as const;
+const SYSTEM_SPACE = 0xe0000000;
+
+/** A chip's RAM and flash, all in one linear memory. Memories that adjoin on the bus adjoin in it too. */
+export class MemoryMap {
+  /** Absent where the host has no WebAssembly. */
+  readonly wasm: WebAssembly.Memory | undefined;
+  readonly buffer: ArrayBuffer;
+  /** The first bytes of `buffer` are free for a CPU's own use. */
+  readonly scratchBytes = SCRATCH_BYTES;
+  /** The chip's memories, their aliases and external RAM, by address. */
+  readonly regions: Region[] = [];
+  /** What appears at address 0, on chips that alias a memory there. */
+  bootAlias: Region | undefined = undefined;
+  /** Host arrays that are lent to a DMA transfer. */
+  readonly windows: Region[] = [];
+  /** Told of each write to `buffer` that goes through the bus or a DMA, as an offset into `buffer`. */
+  onWrite: ((offset: number, length: number) => void) | undefined = undefined;
+  /** Told when the boot alias has moved. */
+  onRemap: (() => void) | undefined = undefined;
+
+  private recent: Region;
+
+  constructor(
+    private readonly device: Device,
+    external: readonly ExternalRam[],
+    store: StateStore,
+  ) {
+    const described: (MemoryDescription & ExternalRam)[] = [...device.memories];
+    for (const ram of external) {
+      checkExternal(ram, described, device);
+      described.push({ ...ram, dmaReachable: true });
+    }
+    described.sort((a, b) => a.base - b.base);
+
+    const offsets = new Map<string, number>();
+    let size = SCRATCH_BYTES;
+    for (const memory of described) {
+      if (memory.aliasOf) continue;
+      offsets.set(memory.name, size);
+      size += memory.size;
+    }
+    const pages = Math.ceil(size / WASM_PAGE_BYTES);
+    this.wasm =
+      typeof WebAssembly === 'object'
+        ? new WebAssembly.Memory({ initial: pages, maximum: pages })
+        : undefined;
+    this.buffer = this.wasm?.buffer ?? new ArrayBuffer(size);
+
+    for (const {
+      name,
+      base,
+      size,
+      aliasOf,
+      readOnly = false,
+      dmaReachable,
+      dmaWaitCycles,
+    } of described) {
+      const bytes = new Uint8Array(this.buffer, offsets.get(aliasOf ?? name), size);
+      this.regions.push(new Region(name, base, bytes, readOnly, dmaReachable, dmaWaitCycles));
+      if (aliasOf) continue;
+      if (readOnly) bytes.fill(0xff);
+      store.keep(`memory.${name}`, { bytes });
+    }
+    this.recent = this.regions[0]!;
+    this.reset();
+    store.add('memory.bootAlias', {
+      save: () => this.bootAlias?.name ?? '',
+      load: (name) => this.remapBoot(name as string),
+    });
+  }
+
+  reset(): void {
+    this.remapBoot(this.device.cpu.bootAlias ?? '');
+  }
+
+  /** Shows the named memory at address 0. Any other name leaves nothing there. */
+  remapBoot(name: string): void {
+    if (name === (this.bootAlias?.name ?? '')) return;
+    const target = this.named(name);
+    this.bootAlias = target && new Region(name, 0, target.bytes, target.readOnly, false);
+    this.forget();
+    this.onRemap?.();
+  }
+
+  named(name: string): Region | undefined {
+    return this.regions.find((region) => region.name === name);
+  }
+
+  find(address: number): Region | undefined {
+    const { recent } = this;
+    if (address >= recent.base && address < recent.end) return recent;
+    const found =
+      regionAt(this.regions, address) ??
+      regionAt(this.windows, address) ??
+      (this.bootAlias && address < this.bootAlias.end ? this.bootAlias : undefined);
+    if (found) this.recent = found;
+    return found;
+  }
+
+  /** Call after changing a region's bytes. */
+  wrote(region: Region, offset: number, length: number): void {
+    if (this.onWrite && region.bytes.buffer === this.buffer)
+      this.onWrite(region.bytes.byteOffset + offset, length);
+  }
+
+  /** Call after taking a region away. */
+  forget(): void {
+    this.recent = this.regions[0]!;
+  }
+}
+
+function regionAt(regions: readonly Region[], address: number): Region | undefined {
+  for (const region of regions) if (address >= region.base && address < region.end) return region;
+  return undefined;
+}
+
+function checkExternal(
+  ram: ExternalRam,
+  others: readonly MemoryDescription[],
+  device: Device,
+): void {
+  const refuse = (reason: string) => {
+    throw new UsageError('bad-ram', `Cannot add the RAM "${ram.name}": ${reason}.`);
+  };
+  const { base, size, dmaWaitCycles = 0 } = ram;
+  if (!(Number.isInteger(base / 4) && Number.isInteger(size / 4) && base >= 0 && size > 0)) {
+    refuse('its base and size must be multiples of 4, and its size above 0');
+  }
+  if (!Number.isInteger(dmaWaitCycles) || dmaWaitCycles < 0)
+    refuse('dmaWaitCycles must be a whole number from 0');
+  if (others.reduce((total, other) => total + other.size, size) > MAX_EXTERNAL_BYTES + 0x400000) {
+    refuse('a chip takes at most 512 MiB of external RAM');
+  }
+  const overlaps = (start: number, end: number) => base < end && start < base + size;
+  const peripheral = Object.values(device.peripherals).some((block) =>
+    overlaps(block.base, block.base + block.size),
+  );
+  if (peripheral || overlaps(...PERIPHERAL_SPACE) || base + size > SYSTEM_SPACE) {
+    refuse(`${formatHex(base)} to ${formatHex(base + size - 1)} overlaps the peripherals`);
+  }
+  for (const other of others) {
+    if (other.name === ram.name) refuse('that name is taken');
+    if (overlaps(other.base, other.base + other.size)) refuse(`it overlaps ${other.name}`);
+  }
+}

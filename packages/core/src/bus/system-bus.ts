@@ -1,0 +1,280 @@
+import type { Device } from '../device';
+import { BusError, UsageError } from '../errors';
+import { formatHex } from '../format';
+import type { Diagnostics } from '../observe/diagnostics';
+import type { Cell } from '../registers/bank';
+import type { Scheduler } from '../time/scheduler';
+import type { MemoryMap, Region } from './memory-map';
+import { PAGE_SHIFT, type UnmodelledPeripherals } from './unmodelled';
+
+/** In bytes. */
+export type AccessSize = 1 | 2 | 4;
+
+const WORDS_PER_PAGE = 1 << (PAGE_SHIFT - 2);
+/** The private peripheral bus. What has no model there reads 0 and ignores writes. */
+const PPB = 0xe00;
+
+const sizeMask = (size: AccessSize) => 0xffffffff >>> (32 - 8 * size);
+
+/**
+ * The address decoder that the CPU, the DMA and TypeScript programs share. An access takes no time
+ * here, unless a model inserts wait states. Addresses and results are unsigned.
+ */
+export class SystemBus {
+  /** Told of every register access while a trace is on. */
+  onAccess:
+    ((address: number, size: AccessSize, value: number, isWrite: boolean) => void) | undefined =
+    undefined;
+
+  /** What the reads since `beginWatch` depend on, so that a polling loop can be skipped. */
+  readonly watch = {
+    /** A register was read. */
+    sawRegister: false,
+    /** A register was written, or its read had a side effect. */
+    hadEffect: false,
+    /** The first CPU cycle at which a value that was read changes without an event. */
+    stableUntil: Infinity,
+  };
+
+  private readonly pages = new Map<number, (Cell | undefined)[]>();
+  private recentPageNumber = -1;
+  private recentPage: (Cell | undefined)[] | undefined = undefined;
+  private readonly bitBanding: boolean;
+
+  constructor(
+    device: Device,
+    private readonly memories: MemoryMap,
+    private readonly unmodelled: UnmodelledPeripherals,
+    private readonly scheduler: Scheduler,
+    private readonly diagnostics: Diagnostics,
+  ) {
+    this.bitBanding = device.cpu.bitBanding;
+  }
+
+  attach(cell: Cell): void {
+    const taken = this.cellAt(cell.address)?.owner.name ?? this.memories.find(cell.address)?.name;
+    if (taken !== undefined) {
+      throw new UsageError(
+        'address-conflict',
+        `${cell.owner.name}.${cell.name} cannot be at ${formatHex(cell.address)}: ${taken} is there.`,
+      );
+    }
+    const number = cell.address >>> PAGE_SHIFT;
+    const page =
+      this.pages.get(number) ?? new Array<Cell | undefined>(WORDS_PER_PAGE).fill(undefined);
+    page[(cell.address >>> 2) % WORDS_PER_PAGE] = cell;
+    this.pages.set(number, page);
+    this.recentPage = page;
+  }
+
+  cellAt(address: number): Cell | undefined {
+    const number = address >>> PAGE_SHIFT;
+    if (number !== this.recentPageNumber) {
+      this.recentPageNumber = number;
+      this.recentPage = this.pages.get(number);
+    }
+    return this.recentPage?.[(address >>> 2) & (WORDS_PER_PAGE - 1)];
+  }
+
+  /** `HASH.SR`, `TIM2+0x24` or `SRAM1`; absent for an address that nothing answers. */
+  describe(address: number): string | undefined {
+    if (this.isBitBand(address)) return this.describe(bitBandByte(address));
+    const cell = this.cellAt(address);
+    if (cell) return `${cell.owner.name}.${cell.name}`;
+    return this.memories.find(address)?.name ?? this.unmodelled.describe(address);
+  }
+
+  beginWatch(): void {
+    this.watch.sawRegister = false;
+    this.watch.hadEffect = false;
+    this.watch.stableUntil = Infinity;
+  }
+
+  read(address: number, size: AccessSize): number {
+    const cell = this.cellAt(address);
+    if (cell) return this.readCell(cell, address, size);
+    const region = this.memories.find(address);
+    if (region) return this.readMemory(region, address, size);
+    if (this.isBitBand(address)) return this.readBit(address, false);
+    this.checkDecoded(address, size, false);
+    const value = lane(this.unmodelled.read(address), address, size);
+    this.watch.sawRegister = true;
+    this.onAccess?.(address, size, value, false);
+    return value;
+  }
+
+  write(address: number, size: AccessSize, value: number): void {
+    const cell = this.cellAt(address);
+    if (cell) return this.writeCell(cell, address, size, value);
+    const region = this.memories.find(address);
+    if (region) return this.writeMemory(region, address, size, value);
+    if (this.isBitBand(address)) return this.writeBit(address, value);
+    this.checkDecoded(address, size, true);
+    const shift = 8 * (address & 3);
+    this.unmodelled.write(address, value << shift, sizeMask(size) << shift);
+    this.watch.hadEffect = true;
+    this.onAccess?.(address, size, (value & sizeMask(size)) >>> 0, true);
+  }
+
+  /** What `read` would give, with no side effect, wait state, width rule or diagnostic. */
+  peek(address: number, size: AccessSize): number {
+    const region = this.memories.find(address);
+    if (region) return this.readMemory(region, address, size);
+    if (this.isBitBand(address)) return this.readBit(address, true);
+    this.checkDecoded(address, size, false);
+    const cell = this.cellAt(address);
+    if (!cell) return lane(this.unmodelled.peek(address), address, size);
+    this.noteRead(cell);
+    return cell.owner.accessible ? lane(cell.peek(), address, size) : 0;
+  }
+
+  /** Whether an access would get wait states now. */
+  stalls(address: number, isWrite: boolean): boolean {
+    const cell = this.cellAt(address);
+    return cell?.stalls !== undefined && cell.owner.accessible && cell.stalls(isWrite);
+  }
+
+  /** The private peripheral bus and the bit-band aliases lie inside the Cortex-M. */
+  isCpuOnly(address: number): boolean {
+    return address >>> 20 === PPB || this.isBitBand(address);
+  }
+
+  private readCell(cell: Cell, address: number, size: AccessSize): number {
+    let value = 0;
+    if (this.admit(cell, address, size, false)) {
+      value = lane(cell.peek(), address, size);
+      if (cell.afterRead && (cell.readChanges?.() ?? true)) {
+        this.watch.hadEffect = true;
+        cell.afterRead(cell.index);
+      }
+    }
+    this.noteRead(cell);
+    this.onAccess?.(address, size, value, false);
+    return value;
+  }
+
+  private writeCell(cell: Cell, address: number, size: AccessSize, value: number): void {
+    if (this.admit(cell, address, size, true)) {
+      const shift = 8 * (address & 3);
+      cell.store(value << shift, sizeMask(size) << shift);
+    }
+    this.watch.hadEffect = true;
+    this.onAccess?.(address, size, (value & sizeMask(size)) >>> 0, true);
+  }
+
+  private noteRead(cell: Cell): void {
+    this.watch.sawRegister = true;
+    if (cell.changesAt) {
+      this.watch.stableUntil = Math.min(
+        this.watch.stableUntil,
+        cell.owner.clock.cpuCycleOf(cell.changesAt()),
+      );
+    }
+  }
+
+  /** Checks an access and sits out its wait states. False if the peripheral does not take it. */
+  private admit(cell: Cell, address: number, size: AccessSize, isWrite: boolean): boolean {
+    if (address & (size - 1))
+      throw new BusError(address, isWrite, 'registers take only aligned accesses');
+    const { owner } = cell;
+    if (!owner.accessible) {
+      owner.reportInaccessible(cell);
+      return false;
+    }
+    if (!(cell.sizes & size)) {
+      throw new BusError(
+        address,
+        isWrite,
+        `${owner.name}.${cell.name} takes no ${8 * size}-bit access`,
+      );
+    }
+    while (cell.stalls?.(isWrite)) {
+      // The bus would hang here, with no instruction left to report it.
+      if (owner.clock.hz === 0 || !owner.clock.hasArmedAlarm()) {
+        throw new BusError(
+          address,
+          isWrite,
+          `${owner.name} is busy for good, so the wait states never end`,
+        );
+      }
+      this.watch.hadEffect = true;
+      this.scheduler.step(Infinity, false);
+    }
+    return owner.accessible;
+  }
+
+  private readMemory(region: Region, address: number, size: AccessSize): number {
+    const offset = address - region.base;
+    if (address + size > region.end) {
+      let value = 0;
+      for (let byte = 0; byte < size; byte++) value |= this.peek(address + byte, 1) << (8 * byte);
+      return value >>> 0;
+    }
+    if (size === 4) return region.view.getUint32(offset, true);
+    return size === 2 ? region.view.getUint16(offset, true) : region.view.getUint8(offset);
+  }
+
+  private writeMemory(region: Region, address: number, size: AccessSize, value: number): void {
+    if (region.readOnly) return this.reportFlashWrite(address);
+    if (address + size > region.end) {
+      for (let byte = 0; byte < size; byte++) this.write(address + byte, 1, value >>> (8 * byte));
+      return;
+    }
+    const offset = address - region.base;
+    if (size === 4) region.view.setUint32(offset, value, true);
+    else if (size === 2) region.view.setUint16(offset, value, true);
+    else region.view.setUint8(offset, value);
+    this.memories.wrote(region, offset, size);
+  }
+
+  private reportFlashWrite(address: number): void {
+    this.diagnostics.report(
+      'flash-write',
+      '',
+      `A write to flash at ${formatHex(address)} was ignored: flash programming has no model. ` +
+        `If none was meant, look for a null or constant pointer.`,
+    );
+  }
+
+  private isBitBand(address: number): boolean {
+    const block = address >>> 25;
+    return this.bitBanding && (block === 0x22000000 >>> 25 || block === 0x42000000 >>> 25);
+  }
+
+  private readBit(alias: number, quietly: boolean): number {
+    const address = (bitBandByte(alias) & ~3) >>> 0;
+    return ((quietly ? this.peek(address, 4) : this.read(address, 4)) >>> bitBandBit(alias)) & 1;
+  }
+
+  /** The bus matrix reads the whole word and writes it back, with all that this does to flags. */
+  private writeBit(alias: number, value: number): void {
+    const address = (bitBandByte(alias) & ~3) >>> 0;
+    const bit = bitBandBit(alias);
+    this.write(address, 4, (this.read(address, 4) & ~(1 << bit)) | ((value & 1) << bit));
+  }
+
+  private checkDecoded(address: number, size: AccessSize, isWrite: boolean): void {
+    if (!(
+      address >>> 20 === PPB ||
+      this.pages.has(address >>> PAGE_SHIFT) ||
+      this.unmodelled.decodes(address)
+    )) {
+      throw new BusError(address, isWrite, 'nothing is mapped there');
+    }
+    if (address & (size - 1))
+      throw new BusError(address, isWrite, 'registers take only aligned accesses');
+  }
+}
+
+function lane(word: number, address: number, size: AccessSize): number {
+  return size === 4 ? word : (word >>> (8 * (address & 3))) & sizeMask(size);
+}
+
+function bitBandByte(alias: number): number {
+  return (alias & 0x70000000) + ((alias & 0x01ffffff) >>> 5);
+}
+
+/** The bit's place in its word. */
+function bitBandBit(alias: number): number {
+  return (alias >>> 2) & 31;
+}

@@ -1,0 +1,11 @@
+/**
+ * The chips, as data. Import only those that you use, and a bundler leaves out the rest.
+ *
+ * @packageDocumentation
+ */
+export { stm32f417 } from './devices/stm32f417/index';
+export { stm32f439 } from './devices/stm32f439/index';
+export { stm32f756 } from './devices/stm32f756/index';
+export { stm32l4a6 } from './devices/stm32l4a6/index';
+export { stm32g474 } from './devices/stm32g474/index';
+export { stm32h735 } from './devices/stm32h735/index';

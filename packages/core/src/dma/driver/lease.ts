@@ -1,0 +1,54 @@
+import { SimulationError } from '../../errors';
+import { expectOk } from '../../hal/status';
+import type { Mcu } from '../../mcu';
+import { unitPlaces } from '../registers';
+import { DmaDriver } from './dma-driver';
+import { DmaState, type DmaInit } from './types';
+
+export interface DmaLease {
+  /** Initialised, with its clock on and its interrupt attached. */
+  readonly driver: DmaDriver;
+  /** Stops it, detaches its interrupt and frees it for others. */
+  release(): void;
+}
+
+/**
+ * Sets up a free stream or channel that can serve `init.Request`, a request's name. This is the
+ * work of an MSP hook, for code that does not care which one it gets.
+ */
+export function leaseDma(mcu: Mcu, init: Partial<DmaInit>): DmaLease {
+  const { dma: fabric } = mcu.kernel;
+  const { dma, name: chip } = mcu.device;
+  const copies = init.Direction === 'memory-to-memory';
+  const routes = copies ? undefined : fabric.wiringOf(String(init.Request)).routes;
+  const busy = new Set([...fabric.claimed, ...fabric.runningUnits().map((unit) => unit.name)]);
+  const place = unitPlaces(dma).find(({ name, controller }) => {
+    if (busy.has(name)) return false;
+    return copies
+      ? !dma.peripheralPorts?.[controller]
+      : dma.mux || routes!.some(([unit]) => unit === name);
+  });
+  if (!place) {
+    throw new SimulationError(
+      'no-free-dma',
+      `Every DMA ${dma.kind} of the ${chip} that can serve ${copies ? 'a copy' : init.Request} is in use.`,
+    );
+  }
+
+  mcu.rcc.enableClock(place.controller);
+  if (dma.mux) mcu.rcc.enableClock('DMAMUX1');
+  const driver = new DmaDriver(mcu, place.name, init);
+  expectOk(driver.init(), 'HAL_DMA_Init');
+  const detach = mcu.nvic.attach(place.name, () => driver.irqHandler());
+  return {
+    driver,
+    release() {
+      try {
+        if (driver.state === DmaState.BUSY) driver.abort();
+        driver.deInit();
+      } finally {
+        detach();
+      }
+    },
+  };
+}

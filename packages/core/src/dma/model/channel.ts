@@ -1,0 +1,126 @@
+import type { DmaTransfer } from '../../peripheral';
+import type { RegisterBank } from '../../registers/bank';
+import type { Kernel } from '../../runtime/kernel';
+import { channelRegisters, DmaEvent, type UnitPlace } from '../registers';
+import type { DmaController } from './controller';
+import { DmaUnit, sizeOf } from './unit';
+
+const { CCR, CNDTR, CPAR, CMAR } = channelRegisters;
+
+/** A channel of the L4's and G4's DMA: one read and one write per request, with no FIFO and no packing. */
+export class DmaChannel extends DmaUnit {
+  readonly holdsBus = false;
+  private readonly bank: RegisterBank;
+
+  constructor(kernel: Kernel, controller: DmaController, place: UnitPlace) {
+    super(kernel, controller, place);
+    const { state } = this;
+    this.bank = controller.site.subBlock(place.name, place.offset, channelRegisters);
+    this.bank.on(CCR, {
+      locked: () => this.bank.isSet(CCR.EN),
+      write: (written, previous) => {
+        if (CCR.EN.isSet(written) && !CCR.EN.isSet(previous)) this.enable();
+        else if (!CCR.EN.isSet(written) && state.running) {
+          this.stop();
+          this.trace('stop');
+        }
+        this.updateInterrupt();
+      },
+    });
+    this.bank.on(CNDTR, {
+      read: () => state.remaining,
+      write: (written) => {
+        if (!this.bank.isSet(CCR.EN)) state.programmed = state.remaining = CNDTR.NDT.get(written);
+      },
+    });
+  }
+
+  get selection(): number {
+    return this.controller.channelSelection(this.place.index);
+  }
+
+  describe(): DmaTransfer {
+    const { total, remaining, peripheralBytes, memoryBytes } = this.state;
+    const shape = { packs: false, circular: this.bank.isSet(CCR.CIRC), doubleBuffer: false };
+    return {
+      name: this.name,
+      items: total,
+      remainingItems: remaining,
+      peripheralBytes,
+      memoryBytes,
+      ...shape,
+    };
+  }
+
+  pull(items: number): Uint8Array {
+    const length = items * this.state.memoryBytes;
+    this.state.remaining -= items;
+    return this.takeMemory(0, length, length);
+  }
+
+  push(bytes: Uint8Array): void {
+    this.pull(bytes.length / this.state.memoryBytes).set(bytes);
+  }
+
+  protected limitRun(items: number, memory: Uint8Array): number {
+    const { memoryBytes, peripheralBytes } = this.state;
+    return memoryBytes === peripheralBytes
+      ? Math.min(items, Math.floor(memory.length / memoryBytes))
+      : 0;
+  }
+
+  protected enabledEvents(): number {
+    const control = this.bank.read(CCR);
+    return (
+      CCR.TCIE.get(control) * DmaEvent.COMPLETE +
+      CCR.HTIE.get(control) * DmaEvent.HALF +
+      CCR.TEIE.get(control) * DmaEvent.TRANSFER_ERROR
+    );
+  }
+
+  protected moveItem(): void {
+    const { state } = this;
+    if (state.toMemory) this.accessMemory(this.accessPeripheral());
+    else this.accessPeripheral(this.accessMemory());
+    if (!state.copies) this.source?.served();
+    this.checkHalf(0);
+    if (state.remaining > 0) return;
+    // In normal mode service stops, but EN stays set.
+    if (this.bank.isSet(CCR.CIRC) && !state.copies)
+      this.beginLap(state.programmed, this.bank.read(CPAR), this.bank.read(CMAR));
+    else this.stop();
+    this.raise(DmaEvent.COMPLETE);
+    this.trace('complete');
+  }
+
+  protected disable(): void {
+    this.bank.set(CCR.EN, false);
+    this.stop();
+  }
+
+  private enable(): void {
+    const { state, bank } = this;
+    if (state.events & DmaEvent.TRANSFER_ERROR) {
+      bank.set(CCR.EN, false);
+      return this.report(
+        'dma-stale-flags',
+        'cannot be enabled while its TEIF is set. Clear the flag in IFCR first.',
+      );
+    }
+    state.copies = bank.isSet(CCR.MEM2MEM);
+    if (state.copies && bank.isSet(CCR.CIRC)) {
+      this.report(
+        'dma-bad-configuration',
+        'has both MEM2MEM and CIRC set, which the manual forbids. It copies once.',
+      );
+    }
+    state.toMemory = !bank.isSet(CCR.DIR);
+    state.priority = bank.get(CCR.PL);
+    state.peripheralBytes = sizeOf(bank.get(CCR.PSIZE));
+    state.memoryBytes = sizeOf(bank.get(CCR.MSIZE));
+    state.peripheralStep = bank.get(CCR.PINC) * state.peripheralBytes;
+    state.memoryStep = bank.get(CCR.MINC) * state.memoryBytes;
+    this.beginLap(state.remaining, bank.read(CPAR), bank.read(CMAR));
+    this.start();
+  }
+}

@@ -1,0 +1,32 @@
+import type { PeripheralInstance } from '../device';
+import { UsageError } from '../errors';
+import { Mcu } from '../mcu';
+import type { Peripheral } from '../peripheral';
+import { RegisterPort } from './register-port';
+
+/** What a driver knows of its peripheral. */
+export interface DriverConnection {
+  readonly registers: RegisterPort;
+  /** The name of its interrupt. */
+  readonly irq: string;
+  readonly features: NonNullable<PeripheralInstance['features']>;
+}
+
+/**
+ * Connects a driver to an instance of a peripheral, by default the first. Throws if the chip lacks
+ * the peripheral or its model is not installed.
+ */
+export function connectDriver(
+  mcu: Mcu,
+  peripheral: Peripheral,
+  instanceName?: string,
+): DriverConnection {
+  if (!(mcu instanceof Mcu))
+    throw new UsageError(
+      'bad-mcu',
+      `A ${peripheral.type} driver takes an Mcu as its first argument.`,
+    );
+  const { name } = mcu.kernel.instanceOf(peripheral, instanceName);
+  const { base, irq = name, features = {} } = mcu.kernel.sites.get(name)!.instance;
+  return { registers: new RegisterPort(mcu, name, base), irq, features };
+}

@@ -1,0 +1,36 @@
+import { UsageError } from '../errors';
+import type { Kernel } from '../runtime/kernel';
+
+/** A register's present value, decoded. */
+export interface RegisterValue {
+  /** The instance, or a block within it such as `DMA2_Stream7`. */
+  readonly block: string;
+  readonly name: string;
+  readonly address: number;
+  readonly value: number;
+  /** The fields that can be read. */
+  readonly fields: Readonly<Record<string, number>>;
+}
+
+export function inspect(kernel: Kernel, name: string): RegisterValue[] {
+  const banks =
+    kernel.sites.get(name)?.banks ??
+    kernel.banks.filter((bank) => bank.cells[0]?.owner.name === name);
+  if (banks.length === 0) {
+    const known = [...kernel.sites.keys()].join(', ');
+    throw new UsageError(
+      'no-such-peripheral',
+      `This chip has no model named ${name}. It has ${known}.`,
+    );
+  }
+  return banks
+    .flatMap((bank) => bank.cells)
+    .map((cell) => {
+      const value = cell.peek();
+      const readable = cell.register.fields.filter(
+        (field) => field.access !== 'w' || field.isSet(value),
+      );
+      const fields = Object.fromEntries(readable.map((field) => [field.name, field.get(value)]));
+      return { block: cell.owner.name, name: cell.name, address: cell.address, value, fields };
+    });
+}

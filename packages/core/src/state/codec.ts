@@ -1,0 +1,156 @@
+import { UsageError } from '../errors';
+import { crc32 } from './crc32';
+import type { Plain, StateArray } from './plain';
+
+/** The layout is in docs/snapshots.md. */
+const MAGIC = 'MCUSNAP\n';
+const VERSION = 1;
+const HEADER_BYTES = 24;
+const MAX_TEXT_BYTES = 64 * 2 ** 20;
+/** The most that the arrays of a snapshot may unpack to. */
+const MAX_ARRAY_BYTES = 1536 * 2 ** 20;
+/** Arrays are stored in pages, and a page of one repeated byte as that byte. */
+const PAGE_BYTES = 1024;
+const LITERAL_PAGE = 0;
+const FILLED_PAGE = 1;
+
+const ARRAY_TYPES = {
+  Uint8Array,
+  Int8Array,
+  Uint16Array,
+  Int16Array,
+  Uint32Array,
+  Int32Array,
+  Float64Array,
+};
+const SPECIAL_NUMBERS = ['Infinity', '-Infinity', 'NaN', '-0'];
+
+export function refuseSnapshot(reason: string): never {
+  throw new UsageError('bad-snapshot', `Cannot restore the snapshot: ${reason}.`);
+}
+
+export function encodeSnapshot(value: Plain): Uint8Array {
+  const arrays: Uint8Array[] = [];
+  const text = new TextEncoder().encode(
+    JSON.stringify(
+      value,
+      function (this: Record<string, unknown>, key: string, converted: unknown) {
+        const item = this[key];
+        if (Object.is(item, -0)) return { $number: '-0' };
+        if (typeof item === 'number' && !Number.isFinite(item)) return { $number: String(item) };
+        if (!ArrayBuffer.isView(item)) return converted;
+        arrays.push(new Uint8Array(item.buffer, item.byteOffset, item.byteLength));
+        return { $array: (item as StateArray)[Symbol.toStringTag], bytes: item.byteLength };
+      },
+    ),
+  );
+  const pieces = [text, ...arrays.flatMap(packPages)];
+  const snapshot = new Uint8Array(
+    pieces.reduce((size, piece) => size + piece.length, HEADER_BYTES),
+  );
+  snapshot.set(new TextEncoder().encode(MAGIC));
+  let offset = HEADER_BYTES;
+  for (const piece of pieces) {
+    snapshot.set(piece, offset);
+    offset += piece.length;
+  }
+  const header = new DataView(snapshot.buffer);
+  header.setUint32(8, VERSION, true);
+  header.setUint32(16, snapshot.length, true);
+  header.setUint32(20, text.length, true);
+  header.setUint32(12, crc32(snapshot.subarray(16)), true);
+  return snapshot;
+}
+
+export function decodeSnapshot(snapshot: Uint8Array): Plain {
+  const textBytes = checkHeader(snapshot);
+  const pages = new PageReader(snapshot.subarray(HEADER_BYTES + textBytes));
+  const text = new TextDecoder().decode(snapshot.subarray(HEADER_BYTES, HEADER_BYTES + textBytes));
+  try {
+    return JSON.parse(
+      text,
+      (_, item: { $number?: string; $array?: string; bytes?: number } | null) => {
+        if (item === null) refuseSnapshot('it holds an empty value');
+        if (item.$number !== undefined && SPECIAL_NUMBERS.includes(item.$number))
+          return Number(item.$number);
+        return item.$array === undefined ? item : pages.read(item.$array, item.bytes);
+      },
+    ) as Plain;
+  } catch (error) {
+    if (error instanceof UsageError) throw error;
+    return refuseSnapshot('its contents are malformed');
+  }
+}
+
+/** Returns the length of the text. */
+function checkHeader(snapshot: Uint8Array): number {
+  const isSnapshot =
+    ArrayBuffer.isView(snapshot) &&
+    new TextDecoder().decode(snapshot.subarray(0, MAGIC.length)) === MAGIC;
+  if (!isSnapshot) refuseSnapshot('this is not a snapshot');
+  if (snapshot.length < HEADER_BYTES) refuseSnapshot('it is cut short');
+  const header = new DataView(snapshot.buffer, snapshot.byteOffset);
+  const [version, checksum, length, textBytes] = [8, 12, 16, 20].map((offset) =>
+    header.getUint32(offset, true),
+  );
+  if (version !== VERSION)
+    refuseSnapshot(`its format is version ${version}, and this release reads version ${VERSION}`);
+  if (length !== snapshot.length)
+    refuseSnapshot(`it should have ${length} bytes, but has ${snapshot.length}`);
+  if (checksum !== crc32(snapshot.subarray(16)))
+    refuseSnapshot('it is damaged (the checksum is wrong)');
+  if (textBytes! > Math.min(MAX_TEXT_BYTES, length - HEADER_BYTES))
+    refuseSnapshot('its contents are malformed');
+  return textBytes!;
+}
+
+function packPages(bytes: Uint8Array): Uint8Array[] {
+  const pieces = [];
+  for (let start = 0; start < bytes.length; start += PAGE_BYTES) {
+    const page = bytes.subarray(start, start + PAGE_BYTES);
+    let same = 1;
+    while (same < page.length && page[same] === page[0]) same++;
+    if (same === page.length) pieces.push(Uint8Array.of(FILLED_PAGE, page[0]!));
+    else pieces.push(Uint8Array.of(LITERAL_PAGE), page);
+  }
+  return pieces;
+}
+
+class PageReader {
+  private offset = 0;
+  private unpacked = 0;
+
+  constructor(private readonly data: Uint8Array) {}
+
+  read(typeName: string, length: number | undefined): StateArray {
+    if (
+      !Object.hasOwn(ARRAY_TYPES, typeName) ||
+      length === undefined ||
+      !Number.isInteger(length) ||
+      length < 0
+    ) {
+      refuseSnapshot('an array in it is malformed');
+    }
+    this.unpacked += length;
+    if (this.unpacked > MAX_ARRAY_BYTES)
+      refuseSnapshot('it unpacks to more than the limit of 1.5 GiB');
+    // Even a filled page takes two bytes, so a false length is found before it is allocated.
+    this.need(2 * Math.ceil(length / PAGE_BYTES));
+    const bytes = new Uint8Array(length);
+    for (let start = 0; start < length; start += PAGE_BYTES) {
+      const size = Math.min(PAGE_BYTES, length - start);
+      if (this.take(1)[0] === FILLED_PAGE) bytes.fill(this.take(1)[0]!, start, start + size);
+      else bytes.set(this.take(size), start);
+    }
+    return new ARRAY_TYPES[typeName as keyof typeof ARRAY_TYPES](bytes.buffer);
+  }
+
+  private need(size: number): void {
+    if (this.offset + size > this.data.length) refuseSnapshot('an array in it is cut short');
+  }
+
+  private take(size: number): Uint8Array {
+    this.need(size);
+    return this.data.subarray(this.offset, (this.offset += size));
+  }
+}
