@@ -1,0 +1,65 @@
+import { mkdirSync } from 'node:fs';
+import { extname } from 'node:path';
+import { fileError, onFile } from './file-error';
+import { InputFile } from './input-file';
+import { OutputFile } from './output-file';
+
+/** A path's ending in lower case, with its dot. */
+export function endingOf(path: string): string {
+  return extname(path).toLowerCase();
+}
+
+/** The files of one command. It keeps any output from replacing an input, or another output. */
+export class Files {
+  private readonly inputs: InputFile[] = [];
+  private readonly outputs: OutputFile[] = [];
+
+  /** `-` is stdin. */
+  open(path: string): InputFile {
+    const input = new InputFile(path);
+    this.inputs.push(input);
+    for (const output of this.outputs) refuseOverwrite(input, output);
+    return input;
+  }
+
+  read(path: string, maxBytes: number): Uint8Array {
+    const input = this.open(path);
+    try {
+      return input.readAll(maxBytes);
+    } finally {
+      input.close();
+    }
+  }
+
+  /** Nothing appears until the result's `commit`. */
+  create(path: string): OutputFile {
+    const output = new OutputFile(path);
+    const repeated = this.outputs.some(
+      ({ target, existing }) => target === output.target && (existing?.isFile() ?? true),
+    );
+    this.outputs.push(output);
+    if (repeated) throw fileError('write', path, 'two outputs have that name');
+    for (const input of this.inputs) refuseOverwrite(input, output);
+    return output;
+  }
+
+  write(path: string, data: string | Uint8Array): void {
+    this.create(path).commit(data);
+  }
+
+  createFolder(path: string): void {
+    onFile('write', path, () => mkdirSync(path, { recursive: true }));
+  }
+
+  /** Closes the inputs, and drops the outputs that were not committed. */
+  close(): void {
+    for (const input of this.inputs) input.close();
+    for (const output of this.outputs) output.discard();
+  }
+}
+
+function refuseOverwrite({ stats }: InputFile, { existing, path }: OutputFile): void {
+  if (existing?.isFile() && existing.dev === stats.dev && existing.ino === stats.ino) {
+    throw fileError('write', path, 'it is also an input, and would be overwritten');
+  }
+}

@@ -1,0 +1,117 @@
+import { devices, findDevice, McuError, UsageError } from '@mcu/hal';
+import { Command, CommanderError } from 'commander';
+import { version } from '../package.json';
+import { Job, type CommandDefinition } from './command';
+import { ClosedPipe, oneLine, type Terminal } from './io/terminal';
+
+const FAILED = 1;
+const BAD_USAGE = 2;
+
+/** Only the command that runs is loaded, so that none pays for another's libraries. */
+const COMMANDS: Record<
+  string,
+  [summary: string, load: () => Promise<{ default: CommandDefinition<never> }>]
+> = {
+  demo: ['show all four peripherals at work on sample files', () => import('./commands/demo')],
+  hash: ['hash files on the HASH processor', () => import('./commands/hash')],
+  filter: ['filter a WAV or CSV file on the FMAC', () => import('./commands/filter')],
+  capture: ['capture a picture through DCMI and DMA', () => import('./commands/capture')],
+  watchdog: ['work out and confirm a WWDG refresh window', () => import('./commands/watchdog')],
+  run: ['run an ELF, HEX or BIN firmware image', () => import('./commands/run')],
+};
+
+interface CommonOptions {
+  device: string;
+  json?: boolean;
+  trace?: string;
+  traceOnly?: string[];
+}
+
+/** Runs `mcu` with these arguments, and returns its exit status. */
+export async function main(args: readonly string[], terminal: Terminal): Promise<number> {
+  try {
+    return await dispatch(args.length > 0 ? args : ['demo'], terminal);
+  } catch (error) {
+    if (error instanceof ClosedPipe) return 0;
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_USAGE;
+    const message =
+      error instanceof McuError
+        ? error.message
+        : `An internal error occurred; please report it: ${String(error)}`;
+    terminal.stderr(`mcu: ${oneLine(message)}\n`);
+    return error instanceof UsageError ? BAD_USAGE : FAILED;
+  }
+}
+
+async function dispatch(args: readonly string[], terminal: Terminal): Promise<number> {
+  const program = new Command('mcu')
+    .description('A simulated STM32: its peripherals on your files, and your firmware on its CPU.')
+    .version(version)
+    .enablePositionalOptions()
+    .exitOverride()
+    .configureOutput({
+      writeOut: terminal.stdout,
+      writeErr: terminal.stderr,
+      outputError: (text, write) =>
+        write(
+          `mcu: ${oneLine(
+            text
+              .replace(/^error: /, '')
+              .trim()
+              .replaceAll('\n', ' '),
+          )}\n`,
+        ),
+    });
+  const wanted = args[0] === 'help' ? args[1] : args[0];
+  let status = 0;
+  for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
+    const command = program
+      .command(name)
+      .summary(summary)
+      .description(`${summary[0]!.toUpperCase()}${summary.slice(1)}.`);
+    if (name !== wanted) continue;
+    const { default: definition } = await load();
+    definition.declare(command);
+    declareCommonOptions(command).action(async () => {
+      status = await perform(definition, command, terminal);
+    });
+  }
+  await program.parseAsync(args, { from: 'user' });
+  return status;
+}
+
+function declareCommonOptions(command: Command): Command {
+  return command
+    .option('--device <chip>', devices.map(({ name }) => name).join(', '), 'stm32h735')
+    .option('--json', 'print the result as JSON')
+    .option('--trace <file>', 'record what happens inside, as .vcd, .json (Perfetto) or .txt')
+    .option(
+      '--trace-only <list>',
+      'kinds (access, flag, interrupt, dma, pin, reset) and sources (HASH, DMA2, PA5) to trace',
+      (list) => list.split(',').map((item) => item.trim()),
+    );
+}
+
+async function perform(
+  definition: CommandDefinition<never>,
+  command: Command,
+  terminal: Terminal,
+): Promise<number> {
+  const { device, json = false, trace, traceOnly } = command.opts<CommonOptions>();
+  if (traceOnly && trace === undefined)
+    throw new UsageError('bad-option', '--trace-only needs --trace.');
+  const job = new Job(terminal, findDevice(device), json);
+  try {
+    if (trace !== undefined) await job.startTrace(trace, traceOnly);
+    const status = await definition
+      .run(job, command.args, command.opts<never>())
+      .catch((error: unknown) => {
+        if (error instanceof McuError && !(error instanceof UsageError)) job.finish();
+        throw error;
+      });
+    job.finish();
+    return status ?? 0;
+  } finally {
+    job.close();
+  }
+}

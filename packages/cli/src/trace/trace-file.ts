@@ -1,0 +1,58 @@
+import { UsageError, type Mcu, type TraceEvent, type TraceFilter } from '@mcu/hal';
+import { endingOf, type Files } from '../io/files';
+import type { OutputFile } from '../io/output-file';
+import { PerfettoWriter } from './perfetto';
+import { textWriter } from './text';
+import { VcdWriter } from './vcd';
+import type { Sink, TraceWriter } from './writer';
+
+const WRITERS: Readonly<Record<string, (sink: Sink) => TraceWriter>> = {
+  '.vcd': (sink) => new VcdWriter(sink),
+  '.json': (sink) => new PerfettoWriter(sink),
+  '.txt': textWriter,
+};
+
+const KINDS: readonly TraceEvent['kind'][] = ['access', 'flag', 'interrupt', 'dma', 'pin', 'reset'];
+
+/** The file behind `--trace`. Its ending picks the format. */
+export class TraceFile {
+  private readonly output: OutputFile;
+  private readonly writer: TraceWriter;
+  private readonly filter: TraceFilter;
+  private lastTime = 0;
+
+  /** `only` holds kinds, in lower case, and sources. */
+  constructor(files: Files, path: string, only: readonly string[] = []) {
+    const createWriter = WRITERS[endingOf(path)];
+    if (!createWriter)
+      throw new UsageError(
+        'bad-option',
+        `A trace file must end in .vcd, .json or .txt, which ${path} does not.`,
+      );
+    const kinds = KINDS.filter((kind) => only.includes(kind));
+    const sources = only.filter((item) => !kinds.some((kind) => kind === item));
+    const misspelt = sources.find((source) => !/^[A-Z]\w*$/.test(source));
+    if (misspelt !== undefined) {
+      throw new UsageError(
+        'bad-option',
+        `--trace-only takes ${KINDS.join(', ')}, and sources in capitals such as HASH, but not "${misspelt}".`,
+      );
+    }
+    this.filter = { ...(kinds.length > 0 && { kinds }), ...(sources.length > 0 && { sources }) };
+    this.output = files.create(path);
+    this.writer = createWriter((text) => this.output.write(text));
+  }
+
+  /** The traces of several chips follow each other in time. */
+  follow(mcu: Mcu): void {
+    const start = this.lastTime;
+    mcu.trace((event) => {
+      this.lastTime = start + event.time;
+      this.writer.write(start === 0 ? event : { ...event, time: this.lastTime });
+    }, this.filter);
+  }
+
+  commit(): void {
+    this.output.commit(this.writer.finish());
+  }
+}
