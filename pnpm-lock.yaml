@@ -209,6 +209,9 @@ importers:
       '@noble/hashes':
         specifier: 2.5.1
         version: 2.5.1
+      esbuild:
+        specifier: 0.28.2
+        version: 0.28.2
       rp2040js:
         specifier: 1.4.3
         version: 1.4.3
