@@ -1,0 +1,3 @@
+export { hash } from './model';
+export { hashRegisters } from './registers';
+export type { HashAlgorithm } from './arithmetic/algorithms';
