@@ -1,0 +1,2 @@
+export { fmac, type FmacModel } from './model/fmac';
+export { fmacRegisters } from './registers';
