@@ -1,6 +1,8 @@
 import type { Device } from '../../device';
 
 const UART_CLOCKS = ['bus', 'SYSCLK', 'HSI', 'LSE'];
+const UART = { layout: 'isr' };
+const PORT = { analogAtReset: false, bitResetRegister: false };
 
 export const peripherals: Device['peripherals'] = {
   UID: { type: 'UID', base: 0x1ff0f420, size: 0xc },
@@ -35,6 +37,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x2c,
     gate: ['APB1ENR', 17],
     kernelClock: ['DCKCFGR2.USART2SEL', UART_CLOCKS],
+    features: UART,
   },
   USART3: {
     type: 'USART',
@@ -42,6 +45,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x2c,
     gate: ['APB1ENR', 18],
     kernelClock: ['DCKCFGR2.USART3SEL', UART_CLOCKS],
+    features: UART,
   },
   UART4: {
     type: 'USART',
@@ -49,6 +53,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x2c,
     gate: ['APB1ENR', 19],
     kernelClock: ['DCKCFGR2.UART4SEL', UART_CLOCKS],
+    features: UART,
   },
   UART5: {
     type: 'USART',
@@ -56,6 +61,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x2c,
     gate: ['APB1ENR', 20],
     kernelClock: ['DCKCFGR2.UART5SEL', UART_CLOCKS],
+    features: UART,
   },
   I2C1: { type: 'I2C', base: 0x40005400, size: 0x2c, gate: ['APB1ENR', 21] },
   I2C2: { type: 'I2C', base: 0x40005800, size: 0x2c, gate: ['APB1ENR', 22] },
@@ -72,6 +78,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x2c,
     gate: ['APB1ENR', 30],
     kernelClock: ['DCKCFGR2.UART7SEL', UART_CLOCKS],
+    features: UART,
   },
   UART8: {
     type: 'USART',
@@ -79,6 +86,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x2c,
     gate: ['APB1ENR', 31],
     kernelClock: ['DCKCFGR2.UART8SEL', UART_CLOCKS],
+    features: UART,
   },
   TIM1: { type: 'TIM', base: 0x40010000, size: 0x60, gate: ['APB2ENR', 0] },
   TIM8: { type: 'TIM', base: 0x40010400, size: 0x60, gate: ['APB2ENR', 1] },
@@ -88,6 +96,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x2c,
     gate: ['APB2ENR', 4],
     kernelClock: ['DCKCFGR2.USART1SEL', UART_CLOCKS],
+    features: UART,
   },
   USART6: {
     type: 'USART',
@@ -95,6 +104,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x2c,
     gate: ['APB2ENR', 5],
     kernelClock: ['DCKCFGR2.USART6SEL', UART_CLOCKS],
+    features: UART,
   },
   ADC1: { type: 'ADC', base: 0x40012000, size: 0x50, gate: ['APB2ENR', 8] },
   ADC2: { type: 'ADC', base: 0x40012100, size: 0x50, gate: ['APB2ENR', 9], resettable: false },
@@ -103,8 +113,14 @@ export const peripherals: Device['peripherals'] = {
   SDMMC1: { type: 'SDMMC', base: 0x40012c00, size: 0x84, gate: ['APB2ENR', 11] },
   SPI1: { type: 'SPI', base: 0x40013000, size: 0x24, gate: ['APB2ENR', 12] },
   SPI4: { type: 'SPI', base: 0x40013400, size: 0x24, gate: ['APB2ENR', 13] },
-  SYSCFG: { type: 'SYSCFG', base: 0x40013800, size: 0x24, gate: ['APB2ENR', 14] },
-  EXTI: { type: 'EXTI', base: 0x40013c00, size: 0x18 },
+  SYSCFG: {
+    type: 'SYSCFG',
+    base: 0x40013800,
+    size: 0x24,
+    gate: ['APB2ENR', 14],
+    features: { layout: 'pmc', remapBits: 0, portBits: 4 },
+  },
+  EXTI: { type: 'EXTI', base: 0x40013c00, size: 0x18, features: { layout: 'single' } },
   TIM9: { type: 'TIM', base: 0x40014000, size: 0x60, gate: ['APB2ENR', 16] },
   TIM10: { type: 'TIM', base: 0x40014400, size: 0x60, gate: ['APB2ENR', 17] },
   TIM11: { type: 'TIM', base: 0x40014800, size: 0x60, gate: ['APB2ENR', 18] },
@@ -113,17 +129,17 @@ export const peripherals: Device['peripherals'] = {
   SAI1: { type: 'SAI', base: 0x40015800, size: 0x44, gate: ['APB2ENR', 22] },
   SAI2: { type: 'SAI', base: 0x40015c00, size: 0x44, gate: ['APB2ENR', 23] },
   LTDC: { type: 'LTDC', base: 0x40016800, size: 0x148, gate: ['APB2ENR', 26] },
-  GPIOA: { type: 'GPIO', base: 0x40020000, size: 0x28, gate: ['AHB1ENR', 0] },
-  GPIOB: { type: 'GPIO', base: 0x40020400, size: 0x28, gate: ['AHB1ENR', 1] },
-  GPIOC: { type: 'GPIO', base: 0x40020800, size: 0x28, gate: ['AHB1ENR', 2] },
-  GPIOD: { type: 'GPIO', base: 0x40020c00, size: 0x28, gate: ['AHB1ENR', 3] },
-  GPIOE: { type: 'GPIO', base: 0x40021000, size: 0x28, gate: ['AHB1ENR', 4] },
-  GPIOF: { type: 'GPIO', base: 0x40021400, size: 0x28, gate: ['AHB1ENR', 5] },
-  GPIOG: { type: 'GPIO', base: 0x40021800, size: 0x28, gate: ['AHB1ENR', 6] },
-  GPIOH: { type: 'GPIO', base: 0x40021c00, size: 0x28, gate: ['AHB1ENR', 7] },
-  GPIOI: { type: 'GPIO', base: 0x40022000, size: 0x28, gate: ['AHB1ENR', 8] },
-  GPIOJ: { type: 'GPIO', base: 0x40022400, size: 0x28, gate: ['AHB1ENR', 9] },
-  GPIOK: { type: 'GPIO', base: 0x40022800, size: 0x28, gate: ['AHB1ENR', 10] },
+  GPIOA: { type: 'GPIO', base: 0x40020000, size: 0x28, gate: ['AHB1ENR', 0], features: PORT },
+  GPIOB: { type: 'GPIO', base: 0x40020400, size: 0x28, gate: ['AHB1ENR', 1], features: PORT },
+  GPIOC: { type: 'GPIO', base: 0x40020800, size: 0x28, gate: ['AHB1ENR', 2], features: PORT },
+  GPIOD: { type: 'GPIO', base: 0x40020c00, size: 0x28, gate: ['AHB1ENR', 3], features: PORT },
+  GPIOE: { type: 'GPIO', base: 0x40021000, size: 0x28, gate: ['AHB1ENR', 4], features: PORT },
+  GPIOF: { type: 'GPIO', base: 0x40021400, size: 0x28, gate: ['AHB1ENR', 5], features: PORT },
+  GPIOG: { type: 'GPIO', base: 0x40021800, size: 0x28, gate: ['AHB1ENR', 6], features: PORT },
+  GPIOH: { type: 'GPIO', base: 0x40021c00, size: 0x28, gate: ['AHB1ENR', 7], features: PORT },
+  GPIOI: { type: 'GPIO', base: 0x40022000, size: 0x28, gate: ['AHB1ENR', 8], features: PORT },
+  GPIOJ: { type: 'GPIO', base: 0x40022400, size: 0x28, gate: ['AHB1ENR', 9], features: PORT },
+  GPIOK: { type: 'GPIO', base: 0x40022800, size: 0x28, gate: ['AHB1ENR', 10], features: PORT },
   CRC: { type: 'CRC', base: 0x40023000, size: 0x18, gate: ['AHB1ENR', 12] },
   RCC: { type: 'RCC', base: 0x40023800, size: 0x94 },
   FLASH: { type: 'FLASH', base: 0x40023c00, size: 0x1c },

@@ -1,6 +1,8 @@
 import type { Device } from '../../device';
 
 const UART_CLOCKS = ['bus', 'SYSCLK', 'HSI', 'LSE'];
+const UART = { layout: 'fifo', fifoDepth: 8 };
+const PORT = { analogAtReset: true, bitResetRegister: true };
 
 export const peripherals: Device['peripherals'] = {
   PACKAGE: { type: 'PACKAGE', base: 0x1fff7500, size: 0x2 },
@@ -34,6 +36,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1ENR1', 17],
     kernelClock: ['CCIPR.USART2SEL', UART_CLOCKS],
+    features: UART,
   },
   USART3: {
     type: 'USART',
@@ -41,6 +44,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1ENR1', 18],
     kernelClock: ['CCIPR.USART3SEL', UART_CLOCKS],
+    features: UART,
   },
   UART4: {
     type: 'USART',
@@ -48,6 +52,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1ENR1', 19],
     kernelClock: ['CCIPR.UART4SEL', UART_CLOCKS],
+    features: UART,
   },
   UART5: {
     type: 'USART',
@@ -55,6 +60,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1ENR1', 20],
     kernelClock: ['CCIPR.UART5SEL', UART_CLOCKS],
+    features: UART,
   },
   I2C1: { type: 'I2C', base: 0x40005400, size: 0x2c, gate: ['APB1ENR1', 21] },
   I2C2: { type: 'I2C', base: 0x40005800, size: 0x2c, gate: ['APB1ENR1', 22] },
@@ -72,11 +78,18 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1ENR2', 0],
     kernelClock: ['CCIPR.LPUART1SEL', UART_CLOCKS],
+    features: { ...UART, lowPower: true },
   },
   I2C4: { type: 'I2C', base: 0x40008400, size: 0x2c, gate: ['APB1ENR2', 1] },
   UCPD1: { type: 'UCPD', base: 0x4000a000, size: 0x3c, gate: ['APB1ENR2', 8] },
   SRAMCAN: { type: 'SRAMCAN', base: 0x4000a400, size: 0x9f0 },
-  SYSCFG: { type: 'SYSCFG', base: 0x40010000, size: 0x28, gate: ['APB2ENR', 0] },
+  SYSCFG: {
+    type: 'SYSCFG',
+    base: 0x40010000,
+    size: 0x28,
+    gate: ['APB2ENR', 0],
+    features: { layout: 'cfgr', remapBits: 3, portBits: 3 },
+  },
   VREFBUF: { type: 'VREFBUF', base: 0x40010030, size: 0x8 },
   COMP1: { type: 'COMP', base: 0x40010200, size: 0x4 },
   COMP2: { type: 'COMP', base: 0x40010204, size: 0x4 },
@@ -91,7 +104,12 @@ export const peripherals: Device['peripherals'] = {
   OPAMP4: { type: 'OPAMP', base: 0x4001030c, size: 0x1c },
   OPAMP5: { type: 'OPAMP', base: 0x40010310, size: 0x1c },
   OPAMP6: { type: 'OPAMP', base: 0x40010314, size: 0x1c },
-  EXTI: { type: 'EXTI', base: 0x40010400, size: 0x38 },
+  EXTI: {
+    type: 'EXTI',
+    base: 0x40010400,
+    size: 0x38,
+    features: { layout: 'banked', imr1Reset: 0x1f840000, imr2Reset: 0x43c },
+  },
   TIM1: { type: 'TIM', base: 0x40012c00, size: 0x3e4, gate: ['APB2ENR', 11] },
   SPI1: { type: 'SPI', base: 0x40013000, size: 0x24, gate: ['APB2ENR', 12] },
   TIM8: { type: 'TIM', base: 0x40013400, size: 0x3e4, gate: ['APB2ENR', 13] },
@@ -101,6 +119,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB2ENR', 14],
     kernelClock: ['CCIPR.USART1SEL', UART_CLOCKS],
+    features: UART,
   },
   SPI4: { type: 'SPI', base: 0x40013c00, size: 0x24, gate: ['APB2ENR', 15] },
   TIM15: { type: 'TIM', base: 0x40014000, size: 0x3e4, gate: ['APB2ENR', 16] },
@@ -123,13 +142,13 @@ export const peripherals: Device['peripherals'] = {
   FMAC: { type: 'FMAC', base: 0x40021400, size: 0x20, gate: ['AHB1ENR', 4] },
   FLASH: { type: 'FLASH', base: 0x40022000, size: 0x78 },
   CRC: { type: 'CRC', base: 0x40023000, size: 0x18, gate: ['AHB1ENR', 12] },
-  GPIOA: { type: 'GPIO', base: 0x48000000, size: 0x2c, gate: ['AHB2ENR', 0] },
-  GPIOB: { type: 'GPIO', base: 0x48000400, size: 0x2c, gate: ['AHB2ENR', 1] },
-  GPIOC: { type: 'GPIO', base: 0x48000800, size: 0x2c, gate: ['AHB2ENR', 2] },
-  GPIOD: { type: 'GPIO', base: 0x48000c00, size: 0x2c, gate: ['AHB2ENR', 3] },
-  GPIOE: { type: 'GPIO', base: 0x48001000, size: 0x2c, gate: ['AHB2ENR', 4] },
-  GPIOF: { type: 'GPIO', base: 0x48001400, size: 0x2c, gate: ['AHB2ENR', 5] },
-  GPIOG: { type: 'GPIO', base: 0x48001800, size: 0x2c, gate: ['AHB2ENR', 6] },
+  GPIOA: { type: 'GPIO', base: 0x48000000, size: 0x2c, gate: ['AHB2ENR', 0], features: PORT },
+  GPIOB: { type: 'GPIO', base: 0x48000400, size: 0x2c, gate: ['AHB2ENR', 1], features: PORT },
+  GPIOC: { type: 'GPIO', base: 0x48000800, size: 0x2c, gate: ['AHB2ENR', 2], features: PORT },
+  GPIOD: { type: 'GPIO', base: 0x48000c00, size: 0x2c, gate: ['AHB2ENR', 3], features: PORT },
+  GPIOE: { type: 'GPIO', base: 0x48001000, size: 0x2c, gate: ['AHB2ENR', 4], features: PORT },
+  GPIOF: { type: 'GPIO', base: 0x48001400, size: 0x2c, gate: ['AHB2ENR', 5], features: PORT },
+  GPIOG: { type: 'GPIO', base: 0x48001800, size: 0x2c, gate: ['AHB2ENR', 6], features: PORT },
   ADC1: { type: 'ADC', base: 0x50000000, size: 0xc4, gate: ['AHB2ENR', 13] },
   ADC2: { type: 'ADC', base: 0x50000100, size: 0xc4, gate: ['AHB2ENR', 13] },
   ADC12_COMMON: { type: 'ADC_Common', base: 0x50000300, size: 0x10 },

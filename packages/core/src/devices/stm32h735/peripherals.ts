@@ -1,6 +1,8 @@
 import type { Device } from '../../device';
 
 const UART_CLOCKS = ['bus', 'PLL2', 'PLL3', 'HSI', 'CSI', 'LSE'];
+const UART = { layout: 'fifo', fifoDepth: 16 };
+const PORT = { analogAtReset: true, bitResetRegister: false };
 
 export const peripherals: Device['peripherals'] = {
   UID: { type: 'UID', base: 0x1ff1e800, size: 0xc },
@@ -24,6 +26,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1LENR', 17],
     kernelClock: ['D2CCIP2R.USART28SEL', UART_CLOCKS],
+    features: UART,
   },
   USART3: {
     type: 'USART',
@@ -31,6 +34,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1LENR', 18],
     kernelClock: ['D2CCIP2R.USART28SEL', UART_CLOCKS],
+    features: UART,
   },
   UART4: {
     type: 'USART',
@@ -38,6 +42,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1LENR', 19],
     kernelClock: ['D2CCIP2R.USART28SEL', UART_CLOCKS],
+    features: UART,
   },
   UART5: {
     type: 'USART',
@@ -45,6 +50,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1LENR', 20],
     kernelClock: ['D2CCIP2R.USART28SEL', UART_CLOCKS],
+    features: UART,
   },
   I2C1: { type: 'I2C', base: 0x40005400, size: 0x2c, gate: ['APB1LENR', 21] },
   I2C2: { type: 'I2C', base: 0x40005800, size: 0x2c, gate: ['APB1LENR', 22] },
@@ -58,6 +64,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1LENR', 30],
     kernelClock: ['D2CCIP2R.USART28SEL', UART_CLOCKS],
+    features: UART,
   },
   UART8: {
     type: 'USART',
@@ -65,6 +72,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB1LENR', 31],
     kernelClock: ['D2CCIP2R.USART28SEL', UART_CLOCKS],
+    features: UART,
   },
   CRS: { type: 'CRS', base: 0x40008400, size: 0x10, gate: ['APB1HENR', 1] },
   SWPMI1: { type: 'SWPMI', base: 0x40008800, size: 0x28, gate: ['APB1HENR', 2] },
@@ -86,6 +94,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB2ENR', 4],
     kernelClock: ['D2CCIP2R.USART16910SEL', UART_CLOCKS],
+    features: UART,
   },
   USART6: {
     type: 'USART',
@@ -93,6 +102,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB2ENR', 5],
     kernelClock: ['D2CCIP2R.USART16910SEL', UART_CLOCKS],
+    features: UART,
   },
   UART9: {
     type: 'USART',
@@ -100,6 +110,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB2ENR', 6],
     kernelClock: ['D2CCIP2R.USART16910SEL', UART_CLOCKS],
+    features: UART,
   },
   USART10: {
     type: 'USART',
@@ -107,6 +118,7 @@ export const peripherals: Device['peripherals'] = {
     size: 0x30,
     gate: ['APB2ENR', 7],
     kernelClock: ['D2CCIP2R.USART16910SEL', UART_CLOCKS],
+    features: UART,
   },
   SPI1: { type: 'SPI', base: 0x40013000, size: 0x54, gate: ['APB2ENR', 12] },
   SPI4: { type: 'SPI', base: 0x40013400, size: 0x54, gate: ['APB2ENR', 13] },
@@ -181,14 +193,26 @@ export const peripherals: Device['peripherals'] = {
   OCTOSPIM: { type: 'OCTOSPIM', base: 0x5200b400, size: 0x10 },
   OTFDEC1: { type: 'OTFDEC', base: 0x5200b800, size: 0x400, gate: ['AHB3ENR', 22] },
   OTFDEC2: { type: 'OTFDEC', base: 0x5200bc00, size: 0x400, gate: ['AHB3ENR', 23] },
-  EXTI: { type: 'EXTI', base: 0x58000000, size: 0xec },
-  SYSCFG: { type: 'SYSCFG', base: 0x58000400, size: 0x34c, gate: ['APB4ENR', 1] },
+  EXTI: {
+    type: 'EXTI',
+    base: 0x58000000,
+    size: 0xec,
+    features: { layout: 'domains', imr1Reset: 0xffc00000 },
+  },
+  SYSCFG: {
+    type: 'SYSCFG',
+    base: 0x58000400,
+    size: 0x34c,
+    gate: ['APB4ENR', 1],
+    features: { layout: 'pmcr', remapBits: 0, portBits: 4 },
+  },
   LPUART1: {
     type: 'USART',
     base: 0x58000c00,
     size: 0x30,
     gate: ['APB4ENR', 3],
     kernelClock: ['D3CCIPR.LPUART1SEL', UART_CLOCKS],
+    features: { ...UART, lowPower: true },
   },
   SPI6: { type: 'SPI', base: 0x58001400, size: 0x54, gate: ['APB4ENR', 5] },
   I2C4: { type: 'I2C', base: 0x58001c00, size: 0x2c, gate: ['APB4ENR', 7] },
@@ -205,16 +229,16 @@ export const peripherals: Device['peripherals'] = {
   IWDG1: { type: 'IWDG', base: 0x58004800, size: 0x14 },
   SAI4: { type: 'SAI', base: 0x58005400, size: 0x4c, gate: ['APB4ENR', 21] },
   DTS: { type: 'DTS', base: 0x58006800, size: 0x30, gate: ['APB4ENR', 26] },
-  GPIOA: { type: 'GPIO', base: 0x58020000, size: 0x28, gate: ['AHB4ENR', 0] },
-  GPIOB: { type: 'GPIO', base: 0x58020400, size: 0x28, gate: ['AHB4ENR', 1] },
-  GPIOC: { type: 'GPIO', base: 0x58020800, size: 0x28, gate: ['AHB4ENR', 2] },
-  GPIOD: { type: 'GPIO', base: 0x58020c00, size: 0x28, gate: ['AHB4ENR', 3] },
-  GPIOE: { type: 'GPIO', base: 0x58021000, size: 0x28, gate: ['AHB4ENR', 4] },
-  GPIOF: { type: 'GPIO', base: 0x58021400, size: 0x28, gate: ['AHB4ENR', 5] },
-  GPIOG: { type: 'GPIO', base: 0x58021800, size: 0x28, gate: ['AHB4ENR', 6] },
-  GPIOH: { type: 'GPIO', base: 0x58021c00, size: 0x28, gate: ['AHB4ENR', 7] },
-  GPIOJ: { type: 'GPIO', base: 0x58022400, size: 0x28, gate: ['AHB4ENR', 9] },
-  GPIOK: { type: 'GPIO', base: 0x58022800, size: 0x28, gate: ['AHB4ENR', 10] },
+  GPIOA: { type: 'GPIO', base: 0x58020000, size: 0x28, gate: ['AHB4ENR', 0], features: PORT },
+  GPIOB: { type: 'GPIO', base: 0x58020400, size: 0x28, gate: ['AHB4ENR', 1], features: PORT },
+  GPIOC: { type: 'GPIO', base: 0x58020800, size: 0x28, gate: ['AHB4ENR', 2], features: PORT },
+  GPIOD: { type: 'GPIO', base: 0x58020c00, size: 0x28, gate: ['AHB4ENR', 3], features: PORT },
+  GPIOE: { type: 'GPIO', base: 0x58021000, size: 0x28, gate: ['AHB4ENR', 4], features: PORT },
+  GPIOF: { type: 'GPIO', base: 0x58021400, size: 0x28, gate: ['AHB4ENR', 5], features: PORT },
+  GPIOG: { type: 'GPIO', base: 0x58021800, size: 0x28, gate: ['AHB4ENR', 6], features: PORT },
+  GPIOH: { type: 'GPIO', base: 0x58021c00, size: 0x28, gate: ['AHB4ENR', 7], features: PORT },
+  GPIOJ: { type: 'GPIO', base: 0x58022400, size: 0x28, gate: ['AHB4ENR', 9], features: PORT },
+  GPIOK: { type: 'GPIO', base: 0x58022800, size: 0x28, gate: ['AHB4ENR', 10], features: PORT },
   RCC: { type: 'RCC', base: 0x58024400, size: 0x130 },
   PWR: { type: 'PWR', base: 0x58024800, size: 0x2c },
   CRC: { type: 'CRC', base: 0x58024c00, size: 0x18, gate: ['AHB4ENR', 19] },

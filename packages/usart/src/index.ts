@@ -1,0 +1,3 @@
+export { usart } from './model';
+export type { UsartListener, UsartPort } from './port';
+export { usartRegisters, usartSrRegisters } from './registers';
