@@ -1,0 +1,3 @@
+export { Rounding } from './status';
+export { FloatUnit } from './unit';
+export type { FloatOperations } from './operations';
