@@ -1,0 +1,81 @@
+import { formatHex, UsageError } from '@mcu/core';
+import { isElf, readElf } from './elf';
+import { isHex, readHex } from './hex';
+import {
+  badImage,
+  joinSegments,
+  resetVectors,
+  type FirmwareImage,
+  type ImageOptions,
+} from './image';
+import { symbolTable } from './symbols';
+
+/** The largest firmware file, with its debug information: 256 MiB. */
+export const MAX_IMAGE_BYTES = 0x10000000;
+
+const FLASH = [0x08000000, 0x09000000] as const;
+
+/** What people pass by mistake, by how it begins. */
+const OTHER_FILES: readonly (readonly [RegExp, string])[] = [
+  [/^S[0-3][0-9A-Fa-f]{8}/, 'a Motorola S-record file'],
+  [/^UF2\nWQ/, 'a UF2 file'],
+  [/^DfuSe/, 'a DfuSe file'],
+  [/^!<arch>\n/, 'a static library'],
+  [/^version https:/, 'a Git LFS pointer'],
+  [/^[\t\n\r -~]{16}/, 'text'],
+];
+
+/**
+ * Reads an ELF, Intel HEX or BIN file. One that is damaged, truncated, too large or for another
+ * architecture is refused with a `UsageError` that gives the reason.
+ */
+export function loadImage(file: Uint8Array, options: ImageOptions = {}): FirmwareImage {
+  if (!ArrayBuffer.isView(file)) throw badImage("loadImage() takes the file's bytes.");
+  const bytes = new Uint8Array(file.buffer, file.byteOffset, file.byteLength);
+  if (bytes.length === 0) throw badImage('The image is empty.');
+  if (bytes.length > MAX_IMAGE_BYTES) {
+    const limit = `${MAX_IMAGE_BYTES >> 20} MiB`;
+    throw badImage(`The image has ${bytes.length} bytes, and the limit is ${limit}.`);
+  }
+  // A file's ending is wrong more often than its contents.
+  const format = isElf(bytes) ? 'elf' : isHex(bytes) ? 'hex' : (options.format ?? 'bin');
+  if (format === 'bin') return readBinary(bytes, options.address);
+  if (format !== 'elf' && format !== 'hex')
+    throw new UsageError('bad-format', `An image's format is elf, hex or bin, not ${format}.`);
+  if (options.address !== undefined) {
+    throw new UsageError(
+      'bad-address',
+      `Only a BIN file takes an address: this ${format.toUpperCase()} file has its own.`,
+    );
+  }
+  return format === 'elf' ? readElf(bytes) : readHex(bytes);
+}
+
+function readBinary(bytes: Uint8Array, chosen: number | undefined): FirmwareImage {
+  if (chosen === undefined) checkBinary(bytes);
+  const address = chosen ?? FLASH[0];
+  if (address >>> 0 !== address)
+    throw new UsageError('bad-address', `An address is a 32-bit whole number, not ${address}.`);
+  const segments = joinSegments([{ address, bytes }]);
+  return { format: 'bin', segments, entry: undefined, sections: [], symbols: symbolTable([]) };
+}
+
+/** A BIN file has no header, but its vector table tells a good deal. */
+function checkBinary(bytes: Uint8Array): void {
+  const start = String.fromCharCode(...bytes.subarray(0, 16));
+  const other = OTHER_FILES.find(([pattern]) => pattern.test(start));
+  if (other) throw badImage(`The file is ${other[1]}, not an ELF, Intel HEX or BIN image.`);
+  const vectors = resetVectors(bytes);
+  if (!vectors || vectors.stack % 4 !== 0 || vectors.handler % 2 !== 1) {
+    throw badImage(
+      'The file is not ELF or Intel HEX, and does not begin with a Cortex-M vector table as a BIN image would.',
+    );
+  }
+  const end = FLASH[0] + bytes.length;
+  if (vectors.handler > end && vectors.handler < FLASH[1]) {
+    throw badImage(
+      `The BIN image ends at ${formatHex(end)}, before its reset handler at ${formatHex(vectors.handler - 1)}: ` +
+        `it is truncated, or linked for another address than ${formatHex(FLASH[0])}.`,
+    );
+  }
+}
