@@ -67,3 +67,15 @@ export const MAX_IIR_P = 64;
 export const MIN_Q = 1;
 export const MAX_Q = 63;
 export const MAX_R = 7;
+
+/** The interrupts that a value of SR asks for, as their enable bits in CR. */
+export function interruptCauses(status: number): number {
+  const { CR, SR } = fmacRegisters;
+  return (
+    CR.RIEN.of(!SR.YEMPTY.isSet(status)) |
+    CR.WIEN.of(!SR.X1FULL.isSet(status)) |
+    CR.OVFLIEN.of(SR.OVFL.get(status)) |
+    CR.UNFLIEN.of(SR.UNFL.get(status)) |
+    CR.SATIEN.of(SR.SAT.get(status))
+  );
+}

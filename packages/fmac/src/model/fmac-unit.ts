@@ -9,7 +9,7 @@ import type {
   RegisterBank,
 } from '@mcu/core';
 import { cyclesPerOutput, type Excursions } from '../arithmetic';
-import { fmacRegisters, Func, MEMORY_WORDS } from '../registers';
+import { fmacRegisters, Func, interruptCauses, MEMORY_WORDS } from '../registers';
 import { planBurst } from './burst';
 import { Datapath } from './datapath';
 import { MISTAKES, type Mistake } from './mistakes';
@@ -251,13 +251,7 @@ export class FmacUnit {
     const status = SR.X1FULL.replace(SR.YEMPTY.replace(bank.read(SR), yEmpty), x1Full);
     bank.write(SR, status);
     const control = bank.read(CR);
-    const causes =
-      CR.RIEN.of(!yEmpty) |
-      CR.WIEN.of(!x1Full) |
-      CR.OVFLIEN.of(SR.OVFL.get(status)) |
-      CR.UNFLIEN.of(SR.UNFL.get(status)) |
-      CR.SATIEN.of(SR.SAT.get(status));
-    this.interrupt.set((control & causes) !== 0);
+    this.interrupt.set((control & interruptCauses(status)) !== 0);
     this.writeRequest.set(CR.DMAWEN.isSet(control) && !x1Full);
     this.readRequest.set(CR.DMAREN.isSet(control) && !yEmpty);
   }
