@@ -36,7 +36,7 @@ export function wwdgRegistersOf(device: Device): typeof wwdgRegisters {
   return layoutFor(instance.features);
 }
 
-/** The largest divider that WDGTB can select. */
-export function maxPrescalerOf({ CFR }: typeof wwdgRegisters): number {
-  return 2 ** (2 ** CFR.WDGTB.width - 1);
+/** The dividers that WDGTB can select, in the order of its values. */
+export function prescalersOf({ CFR }: typeof wwdgRegisters): number[] {
+  return Array.from({ length: 2 ** CFR.WDGTB.width }, (_, wdgtb) => 2 ** wdgtb);
 }

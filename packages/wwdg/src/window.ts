@@ -3,7 +3,7 @@ import {
   BASE_STEP_CYCLES,
   COUNTER_MAX,
   COUNTER_MIN,
-  maxPrescalerOf,
+  prescalersOf,
   wwdgRegistersOf,
 } from './registers';
 
@@ -67,7 +67,7 @@ const ROUNDING = 1e-12;
 /** The window that register values give on a chip whose watchdog is clocked at `pclkHz`. */
 export function wwdgTiming(device: Device, pclkHz: number, settings: WwdgSettings): WwdgTiming {
   const { prescaler, counter, window } = settings;
-  const prescalers = prescalersUpTo(maxPrescalerOf(wwdgRegistersOf(device)));
+  const prescalers = prescalersOf(wwdgRegistersOf(device));
   checkClock(pclkHz);
   if (!prescalers.includes(prescaler))
     refuse(
@@ -122,7 +122,8 @@ export function planWwdgWindow(
     refuse(`A window cannot open at ${min} and close earlier, at ${max}`);
   }
 
-  const largest = maxPrescalerOf(wwdgRegistersOf(device));
+  const prescalers = prescalersOf(wwdgRegistersOf(device));
+  const largest = prescalers.at(-1)!;
   const stepSeconds = (prescaler: number) => (BASE_STEP_CYCLES * prescaler) / pclkHz;
   const spareSteps = earlyWakeup ? 1 : 0;
   const mostSteps = COUNTER_MAX - COUNTER_MIN - spareSteps;
@@ -133,7 +134,7 @@ export function planWwdgWindow(
       maxSeconds: toFourDigits(stepSeconds(1), Math.ceil),
     });
   }
-  for (const prescaler of prescalersUpTo(largest)) {
+  for (const prescaler of prescalers) {
     const steps = Math.ceil(maxSeconds / stepSeconds(prescaler) - ROUNDING);
     if (steps > mostSteps) continue;
     const counter = COUNTER_MIN + steps + spareSteps;
@@ -151,10 +152,6 @@ export function planWwdgWindow(
 /** Whether T or W may have this value in a working watchdog. */
 export function isCounterValue(value: number): boolean {
   return Number.isInteger(value) && value >= COUNTER_MIN && value <= COUNTER_MAX;
-}
-
-export function prescalersUpTo(largest: number): number[] {
-  return Array.from({ length: Math.log2(largest) + 1 }, (_, wdgtb) => 2 ** wdgtb);
 }
 
 /** A limit is shown with four digits, and must still hold when it is typed back in. */

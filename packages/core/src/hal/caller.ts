@@ -3,32 +3,66 @@ export interface SourceLocation {
   readonly line: number;
 }
 
-/** The end of a stack frame, in V8's, SpiderMonkey's and JavaScriptCore's formats. */
-const LOCATION = /(?:\(|@|at (?:async )?)((?:[a-z-]+:|\/|[A-Z]:\\)[^()]*?):(\d+):\d+\)?$/;
-/** For a bundle, where the libraries and the program share a file. */
-const LIBRARY_FUNCTION = /Driver\.|Checks\.|findCaller|HAL_|HASH_|HMAC_/;
-const FRAMES = 50;
+interface Frame extends SourceLocation {
+  readonly name: string;
+}
 
-/** Where the program called the driver: the first frame of the stack that is not in an mcu package. */
+const FRAMES = 50;
+/** `at name (place)` and `at place` in V8; `name@place` in SpiderMonkey and JavaScriptCore. */
+const FRAME_FORMATS = [/^at (?:async )?(.*?) \((.*)\)$/, /^at (?:async )?()(.*)$/, /^(.*?)@(.*)$/];
+/** The packages as npm, pnpm and Vite's development server keep them. */
+const INSTALLED = /node_modules[/\\](?:@?mcu|\.vite)[/\\]/;
+/** Core's own file in a checkout, built or not. The other packages lie beside it. */
+const CHECKOUT = /^(.*[/\\])core[/\\](?:src[/\\]hal|dist)[/\\][^/\\]+$/;
+const PACKAGE_CODE = /^[^/\\]+[/\\](?:src|dist)[/\\]/;
+/** The functions that a program calls. A bundler may add `_` or a number to a name. */
+const ENTRY =
+  /^(?:new )?_?(?:Dma|Nvic|Rcc|Hash|Fmac|Dcmi|Wwdg)\w*Driver\d*\b|(?:^|\.)(?:__)?(?:HAL|NVIC)_/;
+/** The functions that call back into the program. */
+const DISPATCH = /^_?(?:CallbackTable|Runner|HostProcessor|Checks)\d*\.|\.irqHandler\b/;
+
+/** Where the program called the driver. */
 export function findCaller(): SourceLocation {
-  const frames = captureStack()
-    .split('\n')
-    .flatMap((text) => {
-      const [, file, line] = LOCATION.exec(text.trim()) ?? [];
-      return file ? [{ text, file: file.replace(/^file:\/\//, ''), line: Number(line) }] : [];
-    });
-  // The packages lie side by side, in a checkout as in node_modules.
-  const packages = /^(.*[/\\])[^/\\]+[/\\](?:src|dist)[/\\]/.exec(frames[0]?.file ?? '')?.[1];
+  return callerIn(captureStack());
+}
+
+/** @param stack - A stack whose top frame is in this file. */
+export function callerIn(stack: string): SourceLocation {
+  const frames = stack.split('\n').flatMap(parseFrame);
+  const own = frames[0]?.file ?? '';
+  const packages = CHECKOUT.exec(own)?.[1];
   const inLibrary = (file: string) =>
-    /node_modules[/\\]@?mcu[/\\]/.test(file) ||
+    INSTALLED.test(file) ||
     (packages !== undefined &&
       file.startsWith(packages) &&
-      /^[^/\\]+[/\\](src|dist)[/\\]/.test(file.slice(packages.length)));
-  const bundled = frames.every(({ file }) => file === frames[0]!.file || file.startsWith('node:'));
-  const caller = bundled
-    ? frames[frames.findLastIndex(({ text }) => LIBRARY_FUNCTION.test(text)) + 1]
-    : frames.find(({ file }) => !inLibrary(file));
-  return { file: caller?.file ?? 'an unknown file', line: caller?.line ?? 0 };
+      PACKAGE_CODE.test(file.slice(packages.length)));
+  const byFile = inLibrary(own) ? frames.find(({ file }) => !inLibrary(file)) : undefined;
+  const { file = 'an unknown file', line = 0 } = byFile ?? byName(frames) ?? {};
+  return { file, line };
+}
+
+/**
+ * In a bundle the packages and the program share a file, so names must tell them apart. The caller
+ * is next to the outermost entry, short of whatever has dispatched the callback that it may be in.
+ */
+function byName(frames: readonly Frame[]): Frame | undefined {
+  const first = frames.findIndex(({ name }) => ENTRY.test(name));
+  if (first < 0) return undefined;
+  const dispatch = frames.findIndex(({ name }, index) => index > first && DISPATCH.test(name));
+  // What a dispatcher calls is the program's, even if it has an ST name such as HAL_WWDG_MspInit.
+  const end = dispatch < 0 ? frames.length : Math.max(dispatch - 1, first + 1);
+  return frames[frames.slice(0, end).findLastIndex(({ name }) => ENTRY.test(name)) + 1];
+}
+
+function parseFrame(text: string): Frame[] {
+  const match = FRAME_FORMATS.map((format) => format.exec(text.trim())).find(Boolean);
+  const [, place, line] = /^(.+):(\d+):\d+$/.exec(match?.[2] ?? '') ?? [];
+  return place ? [{ name: match![1]!, file: pathOf(place), line: Number(line) }] : [];
+}
+
+function pathOf(place: string): string {
+  if (!place.startsWith('file://')) return place;
+  return decodeURIComponent(place.replace(/^file:\/\/(?:\/(?=[A-Za-z]:))?/, ''));
 }
 
 function captureStack(): string {

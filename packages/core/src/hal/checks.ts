@@ -2,6 +2,7 @@ import { UsageError } from '../errors';
 import { formatHex } from '../format';
 import { findCaller } from './caller';
 
+/** What a failed input check tells its hook. */
 export interface CheckFailure {
   readonly kind: 'parameter' | 'state';
   /** ST's name of the function that was called. */
@@ -18,15 +19,21 @@ export interface CheckFailure {
 export class CheckError extends UsageError {
   constructor(readonly failure: CheckFailure) {
     const { kind, condition, value, file, line } = failure;
-    const shown =
-      Number.isInteger(value) && (value as number) > 9
-        ? `${String(value)} (${formatHex(value as number, 1)})`
-        : String(value);
-    super(
-      `bad-${kind}`,
-      `${failure.function}: ${condition} does not hold for the ${kind} ${shown}, at ${file}:${line}.`,
-    );
+    const fault =
+      kind === 'state'
+        ? `the handle's state is ${formatHex(value as number, 1)}, but must be ${condition}`
+        : `${condition} does not hold for ${show(value)}`;
+    super(`bad-${kind}`, `${failure.function}: ${fault}, at ${file}:${line}.`);
   }
+}
+
+/** Any value, in a few words on one line. */
+function show(value: unknown): string {
+  if (typeof value === 'number' && value >>> 0 === value && value > 9)
+    return `${value} (${formatHex(value, 1)})`;
+  if (typeof value === 'string') return JSON.stringify(value.slice(0, 60));
+  if (typeof value === 'function') return 'a function';
+  return typeof value === 'object' && value !== null ? 'an object' : String(value);
 }
 
 /**
@@ -34,9 +41,13 @@ export class CheckError extends UsageError {
  * A call whose check is off, or whose hook returns, goes on as the C would.
  */
 export class Checks {
+  /** USE_FULL_ASSERT and USE_ASSERT_DBG_PARAM. */
   parameters = true;
+  /** USE_ASSERT_DBG_STATE. */
   states = true;
+  /** `assert_failed` and `assert_dbg_param_failed`. Without it, a failure throws a CheckError. */
   onParameterFailure: ((failure: CheckFailure) => void) | undefined = undefined;
+  /** `assert_dbg_state_failed`. Without it, a failure throws a CheckError. */
   onStateFailure: ((failure: CheckFailure) => void) | undefined = undefined;
 
   /** For drivers: `holds` is the outcome of `condition` for `value`. */

@@ -7,7 +7,7 @@ import {
   type Mcu,
 } from '@mcu/core';
 import { COUNTER_MAX, wwdgRegisters } from '../registers';
-import { isCounterValue, planWwdgWindow, prescalersUpTo, type WwdgTiming } from '../window';
+import { isCounterValue, planWwdgWindow, type WwdgTiming } from '../window';
 import { WatchdogPort } from './port';
 
 /** WWDG_InitTypeDef */
@@ -111,17 +111,7 @@ export class WwdgDriver {
   /** Calls `mspInit` and starts the watchdog. A second call is also a refresh, and must respect the window. */
   init(): HalStatus {
     const { Init, port } = this;
-    const check = (rule: string, member: keyof WwdgInit, holds: boolean) =>
-      this.mcu.checks.assertParameter(
-        'HAL_WWDG_Init',
-        `${rule}(Init.${member})`,
-        holds,
-        Init[member],
-      );
-    check('IS_WWDG_PRESCALER', 'Prescaler', this.#hasPrescaler());
-    check('IS_WWDG_WINDOW', 'Window', isCounterValue(Init.Window));
-    check('IS_WWDG_COUNTER', 'Counter', isCounterValue(Init.Counter));
-    check('IS_WWDG_EWI_MODE', 'EWIMode', Init.EWIMode === 0 || Init.EWIMode === CFR.EWI.mask);
+    if (this.mcu.checks.parameters) this.#assertInit();
     this.callbacks.call('mspInit');
     port.registers.write(CR, CR.WDGA.mask | Init.Counter);
     port.registers.write(CFR, Init.EWIMode | this.#prescalerBits() | Init.Window);
@@ -164,8 +154,23 @@ export class WwdgDriver {
     this.port.clearEarlyWakeup();
   }
 
+  #assertInit(): void {
+    const { Init } = this;
+    const check = (rule: string, member: keyof WwdgInit, holds: boolean) =>
+      this.mcu.checks.assertParameter(
+        'HAL_WWDG_Init',
+        `${rule}(Init.${member})`,
+        holds,
+        Init[member],
+      );
+    check('IS_WWDG_PRESCALER', 'Prescaler', this.#hasPrescaler());
+    check('IS_WWDG_WINDOW', 'Window', isCounterValue(Init.Window));
+    check('IS_WWDG_COUNTER', 'Counter', isCounterValue(Init.Counter));
+    check('IS_WWDG_EWI_MODE', 'EWIMode', Init.EWIMode === 0 || Init.EWIMode === CFR.EWI.mask);
+  }
+
   #hasPrescaler(): boolean {
-    return prescalersUpTo(this.port.maxPrescaler).includes(this.Init.Prescaler);
+    return this.port.prescalers.includes(this.Init.Prescaler);
   }
 
   /** A value that is no divider of this chip goes into CFR as it is, as it would in C. */

@@ -98,15 +98,9 @@ export class WwdgHal2Driver {
   start(min: number, max: number, earlyWakeup: boolean | number = false): Hal2Status {
     const { checks } = this.mcu;
     const { registers, layout } = this.#port;
-    const name = 'HAL_WWDG_Start';
     const time = this.#timeNow();
-    const { limit } = time;
-    checks.assertParameter(name, 'max_time is a whole number from 0', isUnsigned32(max), max);
-    checks.assertParameter(name, `max_time <= ${limit}`, max <= limit, max);
-    this.#assertMin(name, min, max);
-    const isSwitch = [0, 1, false, true].includes(earlyWakeup);
-    checks.assertParameter(name, 'ewi_status is 0 or 1', isSwitch, earlyWakeup);
-    checks.assertState(name, 'IDLE or ACTIVE', this.#state, IDLE | ACTIVE);
+    if (checks.parameters) this.#assertWindow(min, max, earlyWakeup, time.limit);
+    checks.assertState('HAL_WWDG_Start', 'IDLE or ACTIVE', this.#state, IDLE | ACTIVE);
     if (this.#options.checkProcessState && !registers.isSet(CR.WDGA) && this.#state !== IDLE)
       return Hal2Status.BUSY;
 
@@ -148,7 +142,7 @@ export class WwdgHal2Driver {
     this.#assertActive(name);
     const wdgtb = this.#readPrescaler();
     const max = this.#time.timeOf(this.#reload - COUNTER_MIN, wdgtb);
-    this.#assertMin(name, min, max);
+    if (this.mcu.checks.parameters) this.#assertMin(name, min, max);
     const window = this.#time.windowFor(min >>> 0, max, wdgtb, this.#reload);
     this.#port.registers.modify(CFR, CFR.W.mask, window);
     return Hal2Status.OK;
@@ -184,9 +178,9 @@ export class WwdgHal2Driver {
   }
 
   #timeNow(): Hal2Time {
-    const { registers, maxPrescaler } = this.#port;
+    const { registers, prescalers } = this.#port;
     const pclkHz = Math.floor(this.mcu.rcc.busHz(registers.name));
-    return new Hal2Time(this.#options.timeUnit ?? 'ms', pclkHz, maxPrescaler);
+    return new Hal2Time(this.#options.timeUnit ?? 'ms', pclkHz, prescalers.at(-1)!);
   }
 
   #readPrescaler(): number {
@@ -195,6 +189,16 @@ export class WwdgHal2Driver {
 
   #assertActive(name: string): void {
     this.mcu.checks.assertState(name, 'ACTIVE', this.#state, ACTIVE);
+  }
+
+  #assertWindow(min: number, max: number, earlyWakeup: boolean | number, limit: number): void {
+    const { checks } = this.mcu;
+    const name = 'HAL_WWDG_Start';
+    checks.assertParameter(name, 'max_time is a whole number from 0', isUnsigned32(max), max);
+    checks.assertParameter(name, `max_time <= ${limit}`, max <= limit, max);
+    this.#assertMin(name, min, max);
+    const isSwitch = [0, 1, false, true].includes(earlyWakeup);
+    checks.assertParameter(name, 'ewi_status is 0 or 1', isSwitch, earlyWakeup);
   }
 
   #assertMin(name: string, min: number, max: number): void {

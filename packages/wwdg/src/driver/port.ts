@@ -1,13 +1,13 @@
 import { connectDriver, type Mcu, type RegisterPort } from '@mcu/core';
 import { wwdg } from '../model/watchdog';
-import { layoutFor, maxPrescalerOf, type wwdgRegisters } from '../registers';
+import { layoutFor, prescalersOf, type wwdgRegisters } from '../registers';
 
 /** What both generations of the driver know of the watchdog. */
 export class WatchdogPort {
   readonly registers: RegisterPort;
   readonly layout: typeof wwdgRegisters;
   readonly irq: string;
-  readonly maxPrescaler: number;
+  readonly prescalers: readonly number[];
   /** The RCC field that makes its reset system-wide, on chips that have one. */
   readonly systemResetField: string | undefined;
 
@@ -16,7 +16,7 @@ export class WatchdogPort {
     this.registers = registers;
     this.irq = irq;
     this.layout = layoutFor(features);
-    this.maxPrescaler = maxPrescalerOf(this.layout);
+    this.prescalers = prescalersOf(this.layout);
     this.systemResetField = features.systemResetField as string | undefined;
   }
 

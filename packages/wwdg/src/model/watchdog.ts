@@ -175,7 +175,7 @@ class Watchdog implements WwdgModel {
 
   private timeOut(): void {
     const { opensAt, pclkHz } = this.state;
-    const late: number | undefined = undefined;
+    const late = this.context.remainingDelay;
     this.record.noteTimeout(late ?? 0);
     this.resetChip('wwdg-timeout', () => {
       const miss = this.describeMiss();
