@@ -30,9 +30,10 @@ export class Region {
   }
 }
 
+const NOWHERE = new Region('', 0, new Uint8Array(), true, false);
 const WASM_PAGE_BYTES = 0x10000;
-/** Room for a CPU's registers and tables, ahead of the memories. Untouched pages cost nothing. */
-const SCRATCH_BYTES = 0x1000000;
+/** Room for a CPU's registers and tables, ahead of the memories, plus a byte for every 32 of theirs. */
+const SCRATCH_BYTES = 0x80000;
 const MAX_EXTERNAL_BYTES = 0x20000000;
 const PERIPHERAL_SPACE = [0x40000000, 0x60000000] as const;
 const SYSTEM_SPACE = 0xe0000000;
@@ -43,7 +44,7 @@ export class MemoryMap {
   readonly wasm: WebAssembly.Memory | undefined;
   readonly buffer: ArrayBuffer;
   /** The first bytes of `buffer` are free for a CPU's own use. */
-  readonly scratchBytes = SCRATCH_BYTES;
+  readonly scratchBytes: number;
   /** The chip's memories, their aliases and external RAM, by address. */
   readonly regions: Region[] = [];
   /** What appears at address 0, on chips that alias a memory there. */
@@ -55,7 +56,8 @@ export class MemoryMap {
   /** Told when the boot alias has moved. */
   onRemap: (() => void) | undefined = undefined;
 
-  private recent: Region;
+  private recent = NOWHERE;
+  private readonly unerased: Uint8Array[] = [];
 
   constructor(
     private readonly device: Device,
@@ -70,7 +72,10 @@ export class MemoryMap {
     described.sort((a, b) => a.base - b.base);
 
     const offsets = new Map<string, number>();
-    let size = SCRATCH_BYTES;
+    const memoryBytes = described.reduce((total, memory) => total + memory.size, 0);
+    this.scratchBytes =
+      SCRATCH_BYTES + Math.ceil(memoryBytes / 32 / WASM_PAGE_BYTES) * WASM_PAGE_BYTES;
+    let size = this.scratchBytes;
     for (const memory of described) {
       if (memory.aliasOf) continue;
       offsets.set(memory.name, size);
@@ -95,10 +100,18 @@ export class MemoryMap {
       const bytes = new Uint8Array(this.buffer, offsets.get(aliasOf ?? name), size);
       this.regions.push(new Region(name, base, bytes, readOnly, dmaReachable, dmaWaitCycles));
       if (aliasOf) continue;
-      if (readOnly) bytes.fill(0xff);
-      store.keep(`memory.${name}`, { bytes });
+      if (readOnly) this.unerased.push(bytes);
+      store.add(`memory.${name}`, {
+        save: () => {
+          this.eraseFlash();
+          return bytes;
+        },
+        load: (saved) => {
+          this.eraseFlash();
+          bytes.set(saved as Uint8Array);
+        },
+      });
     }
-    this.recent = this.regions[0]!;
     this.reset();
     store.add('memory.bootAlias', {
       save: () => this.bootAlias?.name ?? '',
@@ -130,6 +143,7 @@ export class MemoryMap {
       regionAt(this.regions, address) ??
       regionAt(this.windows, address) ??
       (this.bootAlias && address < this.bootAlias.end ? this.bootAlias : undefined);
+    if (found?.readOnly) this.eraseFlash();
     if (found) this.recent = found;
     return found;
   }
@@ -142,7 +156,15 @@ export class MemoryMap {
 
   /** Call after taking a region away. */
   forget(): void {
-    this.recent = this.regions[0]!;
+    this.recent = NOWHERE;
+  }
+
+  /**
+   * Gives new flash its erased value. That costs more than the rest of a chip, and a TypeScript
+   * program may never look, so it waits for the first use.
+   */
+  eraseFlash(): void {
+    while (this.unerased.length > 0) this.unerased.pop()!.fill(0xff);
   }
 }
 

@@ -1,0 +1,47 @@
+import type { Core } from '../core';
+import { cyclesOf } from '../decode/cycles';
+import { Operation, type Decoded, type Op } from '../decode/operation';
+import { NO_WINDOW, type AccessSite, type Window } from '../memory/windows';
+import type { Translation } from '../translate/translation';
+import { controlSemantics } from './control';
+import { dataSemantics } from './data';
+import { dspSemantics } from './dsp';
+import { floatSemantics } from './float';
+import { memorySemantics } from './memory';
+
+/** What some instructions do. One that faults throws an `Abort` before it changes a register. */
+export type Semantics<Ops extends Op> = Readonly<Record<Ops, (core: Core, i: Instruction) => void>>;
+
+const SEMANTICS: Semantics<Op> = /* @__PURE__ */ Object.assign(
+  /* @__PURE__ */ Object.assign({}, dataSemantics, dspSemantics),
+  memorySemantics,
+  controlSemantics,
+  floatSemantics,
+);
+
+/** An instruction in memory, with what the engines have learnt by running it. */
+export class Instruction extends Operation implements AccessSite {
+  readonly end: number;
+  readonly cycles: number;
+  readonly execute: Semantics<Op>[Op];
+  /** `Guard` bits: reasons to look closer before it is executed. */
+  guards = 0;
+  window: Window = NO_WINDOW;
+  seen = 0;
+  /** How often control has arrived here by a jump, while there was no translation. */
+  heat = 0;
+  /** The translation that starts here. */
+  translation: Translation | undefined = undefined;
+
+  constructor(
+    decoded: Decoded,
+    readonly address: number,
+    readonly size: number,
+    readonly encoding: number,
+  ) {
+    super(decoded);
+    this.end = (address + size) | 0;
+    this.cycles = cyclesOf(this);
+    this.execute = SEMANTICS[this.op];
+  }
+}

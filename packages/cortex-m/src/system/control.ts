@@ -1,0 +1,58 @@
+import type { PeripheralContext, RegisterBank } from '@mcu/core';
+import type { Core } from '../core';
+import { attachDebugBlocks } from './debug-blocks';
+import { cacheRegisters, ITM_BASE, STIR_ADDRESS, systemControlRegisters } from './registers';
+
+const { CCR, CPACR } = systemControlRegisters;
+
+/** The CPU's configuration and fault status registers. */
+export class SystemControl {
+  readonly bank: RegisterBank;
+  /** Copies of CCR.UNALIGN_TRP and CPACR.CP10, for the fast paths. */
+  trapsUnaligned = false;
+  floatAccess = 0;
+
+  constructor(
+    private readonly core: Core,
+    readonly block: PeripheralContext,
+  ) {
+    const bank = (this.bank = block.registers(systemControlRegisters));
+    const { cacheSizeIds } = block.device.cpu;
+    const writeConfiguration = () => {
+      // A core with caches is a Cortex-M7, which always predicts branches and aligns its stack.
+      const stored = bank.read(CCR);
+      const fixed = CCR.BP.mask | CCR.STKALIGN.mask;
+      bank.write(CCR, cacheSizeIds ? stored | fixed : stored & ~(CCR.DC.mask | CCR.IC.mask));
+      this.copySettings();
+    };
+    bank.on(CCR, { write: writeConfiguration });
+    bank.on(CPACR, { write: () => this.copySettings() });
+    block.onReset(writeConfiguration);
+    block.onRestore(() => this.copySettings());
+
+    if (cacheSizeIds) {
+      const { CCSIDR, CSSELR } = cacheRegisters;
+      const caches = block.registers(cacheRegisters);
+      caches.on(CCSIDR, { read: () => cacheSizeIds[caches.get(CSSELR.IND)]! });
+    }
+    attachDebugBlocks(core);
+  }
+
+  get trapsDivisionByZero(): boolean {
+    return this.bank.isSet(CCR.DIV_0_TRP);
+  }
+
+  /** Whether unprivileged code may access an address of the private peripheral bus. */
+  isOpenToUser(address: number): boolean {
+    return address === STIR_ADDRESS
+      ? this.bank.isSet(CCR.USERSETMPEND)
+      : address - ITM_BASE < 0x1000;
+  }
+
+  private copySettings(): void {
+    this.trapsUnaligned = this.bank.isSet(CCR.UNALIGN_TRP);
+    this.floatAccess = this.bank.get(CPACR.CP10);
+    this.core.updateMode();
+    this.core.disturb();
+  }
+}

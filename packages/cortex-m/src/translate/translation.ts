@@ -1,0 +1,1 @@
+export interface Translation { readonly slot: number }
