@@ -50,6 +50,7 @@ export type { Alarm, Clock, ExternalClock } from './time/clock';
 export { CallbackTable, type Callbacks, type RegistrationState } from './hal/callbacks';
 export { CheckError, type CheckFailure, type Checks } from './hal/checks';
 export { connectDriver, type DriverConnection } from './hal/connect';
+export { bytesOf } from './bus/memory';
 export { HalLock } from './hal/lock';
 export type { RegisterPort } from './hal/register-port';
 export { expectOk, HAL_MAX_DELAY, HalStatus } from './hal/status';

@@ -97,6 +97,14 @@ export class Mcu {
     return this.kernel.runner.waitUntil(what, condition, timeout);
   }
 
+  /**
+   * Calls `stimulus` after a time, as something outside the chip: it may drive pins or send input.
+   * It takes no time, and cannot wait. The returned function cancels it. Snapshots do not hold it.
+   */
+  after(duration: Duration, stimulus: () => void): () => void {
+    return this.kernel.runner.after(duration, stimulus);
+  }
+
   /** WFI: sleeps until an interrupt has been handled, or a masked one is pending. */
   waitForInterrupt(): void {
     this.kernel.runner.waitForInterrupt();

@@ -39,6 +39,8 @@ export interface DmaRequest extends Line {
   readonly itemCycles: number;
   /** True while the DMA makes the last access of its transfer. */
   readonly lastItem: boolean;
+  /** True while the DMA accesses the peripheral for this request, or has a burst of it to finish. */
+  readonly serving: boolean;
   /** Absent while no running stream or channel listens. */
   transfer(): DmaTransfer | undefined;
   /** How many items can go through `register` at once with no DMA flag changing. Often 0. */
@@ -68,6 +70,8 @@ export interface PeripheralContext {
   readonly clock: Clock;
   /** Seconds since power-on. */
   readonly time: number;
+  /** The seconds left of the delay that a TypeScript program or handler is in. Absent outside one. */
+  readonly remainingDelay: number | undefined;
 
   /** Puts registers on the bus at the instance's base address. */
   registers(layout: RegisterLayout, options?: RegisterBankOptions): RegisterBank;

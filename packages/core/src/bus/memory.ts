@@ -47,6 +47,7 @@ const WINDOW_GAP = 0x400;
 /** A cache line of the Cortex-M7. */
 const ALIGNMENT = 32;
 
+/** The bytes of any typed array or DataView, without a copy. Anything else is refused. */
 export function bytesOf(array: ArrayBufferView): Uint8Array {
   if (!ArrayBuffer.isView(array)) {
     throw new UsageError('bad-buffer', `Expected a typed array, not ${typeof array}.`);

@@ -190,7 +190,7 @@ export class SystemBus {
     }
     while (cell.stalls?.(isWrite)) {
       // The bus would hang here, with no instruction left to report it.
-      if (owner.clock.hz === 0 || !owner.clock.hasArmedAlarm()) {
+      if (!owner.canProgress()) {
         throw new BusError(
           address,
           isWrite,

@@ -83,6 +83,10 @@ export class DmaFabric {
     return this.controllers[0]!.running.concat(this.controllers[1]!.running);
   }
 
+  anyRunning(test: (unit: DmaUnit) => boolean): boolean {
+    return this.controllers[0]!.running.some(test) || this.controllers[1]!.running.some(test);
+  }
+
   arbitrate(): void {
     for (const controller of this.controllers) controller.arbitrate();
   }

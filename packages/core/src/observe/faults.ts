@@ -40,6 +40,8 @@ export interface FaultPoint {
 export class Point implements FaultPoint {
   armed = false;
   holding = false;
+  /** What holds now will end by itself. */
+  timed = false;
   /** Refuses a request that could not strike here. */
   check: ((spec: FaultSpec) => void) | undefined = undefined;
   readonly waiting = new Set<Injection>();
@@ -89,6 +91,7 @@ class Injection implements Fault {
     if (point.onEnd) {
       this.held = point;
       point.holding = true;
+      point.timed = this.spec.for !== undefined;
       point.refresh();
       if (this.spec.for) this.timer = this.scheduler.startTimer(this.spec.for, () => this.clear());
     }

@@ -48,6 +48,8 @@ export interface BankOwner {
   /** False while it is unclocked or held in reset. */
   readonly accessible: boolean;
   readonly clock: ClockDomain;
+  /** Whether an alarm, or the end of a fault, is still to come. */
+  canProgress(): boolean;
   /** Explains an access that was ignored. */
   reportInaccessible(cell: Cell): void;
 }

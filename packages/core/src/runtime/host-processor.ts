@@ -10,7 +10,7 @@ const ENTRY_CYCLES = 12;
 const TAIL_CHAIN_CYCLES = 6;
 const EXIT_CYCLES = 10;
 /** Handlers in a row, with no return to the interrupted code, after which it is taken to be starved. */
-const STARVATION_ENTRIES = 5_000_000;
+const STARVATION_ENTRIES = 1_000_000;
 
 /** Thrown through a TypeScript program to end it. It is not an Error, and catching it does not help. */
 export class Unwind {

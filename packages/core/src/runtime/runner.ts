@@ -32,9 +32,12 @@ export class Runner {
   private processor: Processor | undefined = undefined;
   /** The end of the current `run`. */
   private deadline: Timer | undefined = undefined;
+  /** Of the nested delays of a program and its handlers, the one that ends last. */
+  private delay: Timer | undefined = undefined;
   /** How many calls that pass time are on the stack. */
   private waits = 0;
-  private testing = false;
+  /** A condition or a stimulus is running, and time stands still for it. */
+  private frozen = false;
 
   constructor(
     private readonly kernel: Kernel,
@@ -46,11 +49,13 @@ export class Runner {
 
   /** Whether the caller is inside the simulation: a program, a handler or a model's callback. */
   get busy(): boolean {
-    return this.waits > 0 || this.host.inProgram || this.host.depth > 0;
+    return this.waits > 0 || this.frozen || this.host.inProgram || this.host.depth > 0;
   }
 
   setProcessor(processor: Processor | undefined): void {
     this.processor = processor;
+    // A CPU reads memory directly.
+    if (processor) this.kernel.memories.eraseFlash();
     this.host.timeless = processor !== undefined;
     this.kernel.nvic.ignored.fill(0);
     this.kernel.nvic.update();
@@ -94,9 +99,28 @@ export class Runner {
     this.during(duration, (timer) => {
       const done = () => timer.due === Infinity;
       if (this.processor) return this.processor.run(done);
-      this.host.serve();
-      while (!done()) this.sleep(Infinity, true);
+      const { host, delay: outer } = this;
+      const delays = host.inProgram || host.depth > 0;
+      if (delays && !(outer && outer.due !== Infinity && outer.due > timer.due)) this.delay = timer;
+      try {
+        host.serve();
+        while (!done()) this.sleep(Infinity, true);
+      } finally {
+        this.delay = outer;
+      }
     });
+  }
+
+  after(duration: Duration, stimulus: () => void): () => void {
+    const { scheduler } = this.kernel;
+    const timer = scheduler.startTimer(duration, () => this.inNoTime(stimulus));
+    return () => scheduler.queue(timer, Infinity);
+  }
+
+  /** In seconds. */
+  remainingDelay(): number | undefined {
+    const { now, hz } = this.kernel.scheduler;
+    return this.delay && this.delay.due !== Infinity ? (this.delay.due - now) / hz : undefined;
   }
 
   /** Time passes with the core halted by a debugger: nothing executes and no handler runs. */
@@ -134,7 +158,7 @@ export class Runner {
     const what = 'an interrupt';
     if (this.processor)
       throw new UsageError('cpu-running', 'Only a TypeScript program can wait for an interrupt.');
-    this.during(this.deadline ? undefined : this.waitLimit, (timer) => {
+    this.bounded((timer) => {
       const resets = this.kernel.history.resetCount;
       while (!nvic.wakesFromSleep() && resets === this.kernel.history.resetCount) {
         if (timer && !scheduler.hasEventBesides([timer])) throw endless(what);
@@ -203,7 +227,7 @@ export class Runner {
   private wait(what: string, condition: () => boolean, timeout: Duration | undefined): boolean {
     const { scheduler, bus, history } = this.kernel;
     const resets = history.resetCount;
-    return this.during(timeout ?? (this.deadline ? undefined : this.waitLimit), (timer) => {
+    const loop = (timer: Timer | undefined) => {
       const limits = [timer, this.deadline].filter((limit) => limit !== undefined);
       const expired = () => timer?.due === Infinity;
       let met = false;
@@ -225,27 +249,36 @@ export class Runner {
       }
       if (!met && !timeout) throw this.tooLong(what);
       return met;
-    });
+    };
+    return timeout ? this.during(timeout, loop) : this.bounded(loop);
   }
 
   /** Conditions are tested in no time, so a wait sees every state and ends at the event itself. */
   private test(condition: () => boolean): boolean {
-    const { timeless } = this.host;
-    this.refuseWhileTesting();
+    this.refuseWhileFrozen();
     this.host.checkAlive();
-    this.host.timeless = this.testing = true;
     this.kernel.bus.beginWatch();
+    return this.inNoTime(condition);
+  }
+
+  private inNoTime<Result>(act: () => Result): Result {
+    const { frozen, host } = this;
+    host.timeless = this.frozen = true;
     try {
-      return condition();
+      return act();
     } finally {
-      this.host.timeless = timeless;
-      this.testing = false;
+      this.frozen = frozen;
+      host.timeless = frozen || this.processor !== undefined;
     }
   }
 
-  private refuseWhileTesting(): void {
-    if (this.testing)
-      throw new UsageError('nested-wait', "A wait's condition cannot itself wait or advance time.");
+  private refuseWhileFrozen(): void {
+    if (this.frozen) {
+      throw new UsageError(
+        'nested-wait',
+        "A wait's condition or a stimulus cannot itself wait or advance time.",
+      );
+    }
   }
 
   private sleep(limit: number, unobserved: boolean): void {
@@ -254,20 +287,29 @@ export class Runner {
   }
 
   /** Runs `body` with a timer that is due after `duration`. */
-  private during<Result, Length extends Duration | undefined>(
-    duration: Length,
-    body: (timer: Length extends Duration ? Timer : undefined) => Result,
-  ): Result {
-    this.refuseWhileTesting();
-    this.host.checkAlive();
+  private during<Result>(duration: Duration, body: (timer: Timer) => Result): Result {
     const { scheduler } = this.kernel;
-    const timer = duration && scheduler.startTimer(duration, doNothing);
+    const timer = scheduler.startTimer(duration, doNothing);
+    try {
+      return this.waiting(body, timer);
+    } finally {
+      scheduler.queue(timer, Infinity);
+    }
+  }
+
+  /** For a wait without a timeout: the limit of `run` bounds it, or else the wait limit's timer. */
+  private bounded<Result>(body: (timer: Timer | undefined) => Result): Result {
+    return this.deadline ? this.waiting(body, undefined) : this.during(this.waitLimit, body);
+  }
+
+  private waiting<Limit, Result>(body: (limit: Limit) => Result, limit: Limit): Result {
+    this.refuseWhileFrozen();
+    this.host.checkAlive();
     this.waits++;
     try {
-      return body(timer as Parameters<typeof body>[0]);
+      return body(limit);
     } finally {
       this.waits--;
-      if (timer) scheduler.queue(timer, Infinity);
     }
   }
 

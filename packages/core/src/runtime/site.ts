@@ -35,6 +35,7 @@ export class Site implements PeripheralContext, BankOwner {
     frozen: false,
   };
   private readonly clockFault: Point | undefined;
+  private readonly faultPoints: Point[] = [];
   private readonly clearers: (() => void)[] = [];
   private readonly resetHooks: (() => void)[] = [];
   private readonly restoreHooks: (() => void)[] = [];
@@ -57,13 +58,17 @@ export class Site implements PeripheralContext, BankOwner {
     });
     if (instance.gate || name === 'SysTick') {
       const apply = () => this.applySupply();
-      this.clockFault = kernel.faults.add(new Point('stopped-clock', name, apply, apply));
+      this.clockFault = this.addFaultPoint(new Point('stopped-clock', name, apply, apply));
     }
     this.applySupply();
   }
 
   get time(): number {
     return this.kernel.scheduler.seconds;
+  }
+
+  get remainingDelay(): number | undefined {
+    return this.kernel.runner.remainingDelay();
   }
 
   registers(layout: RegisterLayout, options?: RegisterBankOptions): Bank {
@@ -79,6 +84,7 @@ export class Site implements PeripheralContext, BankOwner {
       get accessible() {
         return isAccessible();
       },
+      canProgress: () => this.canProgress(),
       reportInaccessible: (cell) => this.reportInaccessible(cell),
     };
     return this.addBank(owner, offset, layout);
@@ -140,7 +146,7 @@ export class Site implements PeripheralContext, BankOwner {
   }
 
   fault(kind: string, onEnd?: () => void): FaultPoint {
-    return this.kernel.faults.add(new Point(kind, this.name, onEnd));
+    return this.addFaultPoint(new Point(kind, this.name, onEnd));
   }
 
   tracePin(pin: string, level: boolean): void {
@@ -166,6 +172,11 @@ export class Site implements PeripheralContext, BankOwner {
 
   remapBootMemory(name: string): void {
     if (this.device.cpu.bootAlias) this.kernel.memories.remapBoot(name);
+  }
+
+  canProgress(): boolean {
+    const ending = this.faultPoints.some((point) => point.holding && point.timed);
+    return ending || (this.clock.hz > 0 && this.clock.hasArmedAlarm());
   }
 
   reportInaccessible(cell: Cell): void {
@@ -244,6 +255,11 @@ export class Site implements PeripheralContext, BankOwner {
     this.keep('registers', { words: bank.words });
     this.clearers.push(() => bank.reset());
     return bank;
+  }
+
+  private addFaultPoint(point: Point): Point {
+    this.faultPoints.push(point);
+    return this.kernel.faults.add(point);
   }
 
   private lowerOnReset<Wire extends Line>(line: Wire): Wire {

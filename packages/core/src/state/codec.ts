@@ -44,7 +44,7 @@ export function encodeSnapshot(value: Plain): Uint8Array {
       },
     ),
   );
-  const pieces = [text, ...arrays.flatMap(packPages)];
+  const pieces = [text, ...arrays.map(packPages)];
   const snapshot = new Uint8Array(
     pieces.reduce((size, piece) => size + piece.length, HEADER_BYTES),
   );
@@ -104,16 +104,29 @@ function checkHeader(snapshot: Uint8Array): number {
   return textBytes!;
 }
 
-function packPages(bytes: Uint8Array): Uint8Array[] {
-  const pieces = [];
+function packPages(bytes: Uint8Array): Uint8Array {
+  // Untouched pages of a large allocation cost nothing, so it is sized for the worst case.
+  const packed = new Uint8Array(bytes.length + Math.ceil(bytes.length / PAGE_BYTES));
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  let size = 0;
   for (let start = 0; start < bytes.length; start += PAGE_BYTES) {
-    const page = bytes.subarray(start, start + PAGE_BYTES);
-    let same = 1;
-    while (same < page.length && page[same] === page[0]) same++;
-    if (same === page.length) pieces.push(Uint8Array.of(FILLED_PAGE, page[0]!));
-    else pieces.push(Uint8Array.of(LITERAL_PAGE), page);
+    const end = Math.min(start + PAGE_BYTES, bytes.length);
+    const filled = isFilled(view, start, end);
+    const kept = bytes.subarray(start, filled ? start + 1 : end);
+    packed[size] = filled ? FILLED_PAGE : LITERAL_PAGE;
+    packed.set(kept, size + 1);
+    size += 1 + kept.length;
   }
-  return pieces;
+  return packed.subarray(0, size);
+}
+
+function isFilled(view: DataView, start: number, end: number): boolean {
+  const byte = view.getUint8(start);
+  const word = Math.imul(byte, 0x01010101);
+  let at = start;
+  while (at + 4 <= end && view.getInt32(at) === word) at += 4;
+  while (at < end && view.getUint8(at) === byte) at++;
+  return at === end;
 }
 
 class PageReader {

@@ -10,6 +10,7 @@ const { CCR, CNDTR, CPAR, CMAR } = channelRegisters;
 /** A channel of the L4's and G4's DMA: one read and one write per request, with no FIFO and no packing. */
 export class DmaChannel extends DmaUnit {
   readonly holdsBus = false;
+  readonly inBurst = false;
   private readonly bank: RegisterBank;
 
   constructor(kernel: Kernel, controller: DmaController, place: UnitPlace) {

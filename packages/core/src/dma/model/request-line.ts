@@ -23,6 +23,8 @@ export class RequestLine implements DmaRequest, RequestSource {
   readonly line = this;
   readonly transparent = true;
   lastItem = false;
+  accessing = false;
+  private readonly inBurst = (unit: DmaUnit) => unit.inBurst && unit.source?.line === this;
   private runner: DmaUnit | undefined = undefined;
 
   constructor(
@@ -32,6 +34,10 @@ export class RequestLine implements DmaRequest, RequestSource {
 
   get requesting(): boolean {
     return this.state.level;
+  }
+
+  get serving(): boolean {
+    return this.accessing || this.fabric.anyRunning(this.inBurst);
   }
 
   served(): void {}

@@ -71,7 +71,11 @@ export class DmaStream extends DmaUnit {
   }
 
   get holdsBus(): boolean {
-    return this.flow.beatsLeft > 0 || this.flow.aborting;
+    return this.inBurst || this.flow.aborting;
+  }
+
+  get inBurst(): boolean {
+    return this.flow.beatsLeft > 0;
   }
 
   get selection(): number {

@@ -62,6 +62,8 @@ export abstract class DmaUnit {
 
   /** Whether it must be served before any other, to finish a burst or an abort. */
   abstract get holdsBus(): boolean;
+  /** Whether a peripheral burst has begun and not ended. */
+  abstract get inBurst(): boolean;
   /** CHSEL or CSELR. */
   abstract get selection(): number;
   abstract describe(): DmaTransfer;
@@ -212,7 +214,8 @@ export abstract class DmaUnit {
       this.fail();
     } finally {
       tracer.master = master;
-      if (this.source?.line) this.source.line.lastItem = false;
+      const line = this.source?.line;
+      if (line) line.accessing = line.lastItem = false;
     }
   }
 
@@ -236,7 +239,11 @@ export abstract class DmaUnit {
     }
     if (this.failure.strikes())
       throw new BusError(address, value !== undefined, 'a fault was injected');
-    if (!state.copies && this.source?.line) this.source.line.lastItem = state.remaining === 1;
+    const line = state.copies ? undefined : this.source?.line;
+    if (line) {
+      line.accessing = true;
+      line.lastItem = state.remaining === 1;
+    }
     const result = this.access(address, state.peripheralBytes, value);
     state.peripheralAddress = (address + state.peripheralStep) >>> 0;
     state.remaining--;
