@@ -1,0 +1,1 @@
+export { GdbSession, type GdbState } from './session';
