@@ -1,5 +1,7 @@
-import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { closeSync, openSync, readFileSync, rmSync } from 'node:fs';
 import { Mcu } from '@mcu/core';
 import { cortexM, loadImage, type CpuOptions } from '@mcu/cortex-m';
 import { targets, type Board, type Target } from './targets';
@@ -19,29 +21,31 @@ export const engines = {
 } as const satisfies Record<string, CpuOptions>;
 
 /** Runs an ELF file under qemu-system-arm, with no network and no display. */
-export function runOnQemu(elf: string, board: Board): Promise<Outcome> {
+export async function runOnQemu(elf: string, board: Board): Promise<Outcome> {
   const options = [
-    '-M',
-    board,
-    '-nographic',
-    '-monitor',
-    'none',
-    '-serial',
-    'none',
-    '-nic',
-    'none',
+    ...['-M', board, '-nographic', '-monitor', 'none', '-serial', 'none', '-nic', 'none'],
+    // Counted instructions make its timers repeatable.
+    ...['-icount', 'shift=4,sleep=off'],
+    ...['-chardev', 'stdio,id=console', '-semihosting-config', 'enable=on,chardev=console'],
+    ...['-kernel', elf],
   ];
-  // Counted instructions make its timers repeatable. The console goes to stdout, apart from warnings.
-  options.push('-icount', 'shift=4,sleep=off', '-chardev', 'stdio,id=console');
-  options.push('-semihosting-config', 'enable=on,chardev=console', '-kernel', elf);
-  return new Promise((resolve, reject) => {
-    const limits = { timeout: 60_000, maxBuffer: 2 ** 28, encoding: 'latin1' } as const;
-    const qemu = execFile('qemu-system-arm', options, limits, (error, output) => {
-      if (error && (typeof error.code !== 'number' || error.killed)) reject(error);
-      else resolve({ output, status: error?.code ?? 0 });
+  // QEMU drops output when a pipe is full, so it gets a file.
+  const path = `${elf}.${randomUUID()}.out`;
+  const file = openSync(path, 'w');
+  try {
+    const qemu = spawn('qemu-system-arm', options, {
+      stdio: ['ignore', file, 'pipe'],
+      timeout: 60_000,
     });
-    qemu.stdin?.end();
-  });
+    let warnings = '';
+    qemu.stderr!.on('data', (text) => (warnings += text));
+    const [status] = (await once(qemu, 'close')) as [number | null];
+    if (status === null || qemu.killed) throw new Error(`QEMU did not finish ${elf}: ${warnings}`);
+    return { output: readFileSync(path, 'latin1'), status };
+  } finally {
+    closeSync(file);
+    rmSync(path);
+  }
 }
 
 /** Runs an ELF file on a bare chip until it stops, for at most 60 simulated seconds. */

@@ -1,0 +1,54 @@
+/* Runs generated instruction sequences, and writes out the registers and memory that each leaves. */
+#include "cortex.h"
+#include "random.h"
+
+#define ARENA ((uint32_t *)0x20100000)
+#define ARENA_WORDS 64
+
+struct State {
+  uint32_t s[32], fpscr, apsr, r[14];
+};
+
+struct Sequence {
+  void (*code)(void);
+  struct State state;
+};
+
+extern const struct Sequence sequences[], sequences_end[];
+
+__attribute__((used)) static struct {
+  struct State state;
+  uint32_t sp, memory[ARENA_WORDS];
+} result;
+__attribute__((used)) static uint32_t main_stack;
+
+/* Loads every register and jumps to the code, which ends with a jump to `leave`. */
+void enter(const struct Sequence *sequence, uint32_t *stack);
+__asm__(
+    ".syntax unified\n .text\n .global enter, leave\n .thumb_func\n enter:\n"
+    "push {r4-r11, lr}\n vpush {s16-s31}\n ldr r2, =main_stack\n str sp, [r2]\n mov sp, r1\n"
+    "ldr r1, [r0], #4\n push {r1}\n"
+    "vldm r0!, {s0-s31}\n ldm r0!, {r1, r2}\n vmsr fpscr, r1\n msr apsr_nzcvqg, r2\n"
+    "ldm r0, {r0-r12, lr}\n pop {pc}\n"
+    ".thumb_func\n leave:\n"
+    "push {r0}\n ldr r0, =result + 140\n stm r0!, {r1-r12, lr}\n pop {r3}\n str sp, [r0]\n"
+    "ldr r0, =result\n vstm r0!, {s0-s31}\n vmrs r1, fpscr\n mrs r2, apsr\n stm r0, {r1-r3}\n"
+    "ldr r2, =main_stack\n ldr sp, [r2]\n vpop {s16-s31}\n pop {r4-r11, pc}\n .ltorg");
+
+/* The exit status tells the fault: its lowest bit in CFSR, plus 100. */
+void HardFault_Handler(void) { semihost_exit(100 + __builtin_ctz(SCB_CFSR)); }
+
+int main(void) {
+  const uint32_t open[] = {(uint32_t)":tt", 4, 3};
+  const uint32_t write[] = {semihost(0x01, open), (uint32_t)&result, sizeof result};
+  for (const struct Sequence *sequence = sequences; sequence < sequences_end; sequence++) {
+    uint32_t seed = random32();
+    for (int word = 0; word < ARENA_WORDS; word++) ARENA[word] = seed = seed * 69069 + 1;
+    enter(sequence, ARENA);
+    for (int word = 0; word < ARENA_WORDS; word++) result.memory[word] = ARENA[word];
+    INSTRUCTION("cpsie if");
+    WRITE_SPECIAL(basepri, 0);
+    semihost(0x05, write);
+  }
+  return 0;
+}

@@ -1,0 +1,39 @@
+import { describe, expect, test } from 'vitest';
+import { buildFirmware } from '../src/build';
+import { engines, runOnQemu, runOnSimulator } from '../src/run';
+
+const PROGRAMS = ['library', 'dsp', 'exceptions', 'faults', 'mpu', 'scheduler'];
+
+describe.each([
+  ['stm32g474', 'mps2-an386'],
+  ['stm32h735', 'mps2-an500'],
+])("the %s prints what QEMU's %s prints", (chip, board) => {
+  describe.each(['-O0', '-O2', '-Os'])('at %s', (optimize) => {
+    test.each(PROGRAMS)('%s.c', async (program) => {
+      const build = (target) =>
+        buildFirmware({
+          sources: [`programs/${program}.c`],
+          target,
+          optimize,
+          libc: 'semihosting',
+        });
+      const reference = runOnQemu(build(board), board);
+      const elf = build(chip);
+      const expected = await reference;
+      expect(expected.output).toMatch(/\ndone\n$/);
+
+      // Translating all of newlib takes long, so one level of optimisation has to do for that.
+      const { interpreter, jit, eager } = engines;
+      const runs = [interpreter, jit, ...(optimize === '-O2' ? [eager] : [])].map((options) =>
+        runOnSimulator(elf, chip, options),
+      );
+      for (const { outcome, mcu, cpu } of runs) {
+        expect(outcome).toEqual(expected);
+        expect([mcu.cycles, cpu.instructions]).toEqual([
+          runs[0].mcu.cycles,
+          runs[0].cpu.instructions,
+        ]);
+      }
+    });
+  });
+});

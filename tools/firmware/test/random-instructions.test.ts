@@ -1,0 +1,37 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { buildSequences, disagreements, randomSequences } from '../src/random/sequences';
+import { engines, runOnQemu, runOnSimulator } from '../src/run';
+
+const seed = Number(process.env.MCU_SEED ?? 32);
+
+describe.each(['mps2-an386', 'mps2-an500'])('random instructions on %s', (board) => {
+  const { sequences, unusedForms } = randomSequences(board, seed, 1000);
+  let elf, qemu;
+
+  beforeAll(async () => {
+    elf = buildSequences(board, sequences);
+    qemu = await runOnQemu(elf, board);
+  });
+
+  test('use every form of every encoding group', () => {
+    expect(unusedForms).toEqual([]);
+  });
+
+  test("leave QEMU's registers, flags and memory on both engines, in the same time", () => {
+    const [interpreted, translated] = [engines.interpreter, engines.eager].map((options) => {
+      const run = runOnSimulator(elf, board, options);
+      expect(disagreements(sequences, qemu, run.outcome).slice(0, 3)).toEqual([]);
+      return run;
+    });
+    expect(translated.mcu.cycles).toBe(interpreted.mcu.cycles);
+    const { statistics, instructions } = translated.cpu;
+    expect(statistics.translatedInstructions).toBeGreaterThan(0.95 * instructions);
+  });
+
+  test('are reported if one bit differs, or if the run ends early', () => {
+    const flipped = String.fromCharCode(qemu.output.charCodeAt(0) ^ 1) + qemu.output.slice(1);
+    const report = (output) => disagreements(sequences, qemu, { output, status: 0 });
+    expect(report(flipped)).toEqual([expect.stringMatching(/^sequence 0: .*s0: QEMU/s)]);
+    expect(report(qemu.output.slice(0, -1))).toEqual([expect.stringMatching(/^sequence 999: /)]);
+  });
+});
