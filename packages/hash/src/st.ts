@@ -9,3 +9,4 @@ export * from './st/functions';
 export * from './st/legacy';
 export * from './st/macros';
 export * from './st/per-algorithm';
+export { HAL_BUSY, HAL_ERROR, HAL_OK, HAL_TIMEOUT } from '@mcu/core/st';

@@ -59,9 +59,9 @@ export function processCall(
   const parts = resumes ? handle.parts : partsOf(handle.phase, init, input, call);
   const run = () =>
     handle.work(() => {
+      if (handle.phase === HashPhase.READY) handle.begin(code, hmac ? init.KeySize : undefined);
       handle.parts = parts;
       handle.output = output;
-      if (handle.phase === HashPhase.READY) handle.begin(code, hmac ? init.KeySize : undefined);
       if (mode === 'polling') return feedByPolling(handle, timeoutTicks);
       return mode === 'dma' ? feedByDma(handle, dma!) : feedByInterrupt(handle);
     });

@@ -56,6 +56,8 @@ export class HashHandle {
   output: Uint8Array | undefined = undefined;
   /** Set while a job is fed by DMA. */
   dma: DmaDriver | undefined = undefined;
+  /** Whether the job is the interrupt handler's to feed. */
+  byInterrupt = false;
   readonly lock = new HalLock();
   readonly registers: RegisterPort;
   readonly features: HashFeatures;
@@ -164,6 +166,7 @@ export class HashHandle {
     // A multi-buffer HMAC sets MDMAT itself; in a plain hash it is the user's.
     if (this.phase > HashPhase.PROCESS) this.registers.set(CR.MDMAT, false);
     if (dma?.state === DmaState.BUSY) dma.abort();
+    this.suspendRequested = false;
     this.forget();
   }
 
@@ -183,6 +186,7 @@ export class HashHandle {
   /** Runs a call as BUSY. If it throws, as on a bus error, the handle is ready for a new message. */
   work(call: () => HalStatus): HalStatus {
     this.state = HashState.BUSY;
+    this.byInterrupt = false;
     this.status = HalStatus.OK;
     try {
       return call();

@@ -10,8 +10,10 @@ export function feedByInterrupt(handle: HashHandle): HalStatus {
   const { registers } = handle;
   const part = handle.parts[0]!;
   handle.phase = part.phase;
+  registers.write(IMR, 0);
   // With a block half loaded no DINIS will come, so that one is filled here.
   while (!registers.isSet(SR.DINIS) && part.sent < part.size) handle.writeWord(part);
+  handle.byInterrupt = true;
   if (part.sent < part.size) registers.write(IMR, IMR.DINIE.mask);
   else {
     // That was all the data. As in ST's driver, no input callback comes.
@@ -25,8 +27,7 @@ export function feedByInterrupt(handle: HashHandle): HalStatus {
 export function serveInterrupt(handle: HashHandle): void {
   const { registers, output } = handle;
   if (handle.state !== HashState.BUSY) return handle.fail(HashError.IT, HalStatus.BUSY);
-  if (handle.dma || handle.lock.held) {
-    // The job is not one for interrupts.
+  if (!handle.byInterrupt) {
     registers.write(IMR, 0);
     return handle.fail(HashError.IT, HalStatus.ERROR);
   }
@@ -48,7 +49,7 @@ function serveInput(handle: HashHandle, part: Part): void {
     handle.suspendRequested = false;
     handle.state = HashState.SUSPENDED;
   } else if (part.size - part.sent > BLOCK_BYTES) {
-    // The last word must be the one that starts a block: any word after it would clear DINIS for good.
+    // Ending on the word that starts a block keeps the handler free of wait states.
     const control = registers.read(CR);
     const room = BLOCK_WORDS + 1 - CR.NBW.get(control) - CR.DINNE.get(control);
     for (let word = 0; word < room; word++) handle.writeWord(part);

@@ -25,7 +25,7 @@ function idleState() {
     closingBits: NONE,
     /** For a DCAL that waits for the running block: the valid bits of the last word. */
     deferredBits: NONE,
-    /** An access is sitting out wait states. */
+    /** An access has had wait states for the latest calculation. */
     stalled: false,
     /** The DMA's item sizes have been looked at since DMAE was set. */
     transferChecked: false,
@@ -99,7 +99,7 @@ export class HashProcessor {
       read: () =>
         SR.DINIS.of(bank.get(CORE.DINIS)) |
         SR.DCIS.of(bank.get(CORE.DCIS)) |
-        SR.DMAS.of(bank.get(CR.DMAE)) |
+        SR.DMAS.of(bank.isSet(CR.DMAE) || this.request.serving) |
         SR.BUSY.of(state.busy),
       write: (written) => {
         if (!SR.DINIS.isSet(written)) bank.set(CORE.DINIS, false);
@@ -172,8 +172,7 @@ export class HashProcessor {
 
   private takeWord(word: number): void {
     const { bank, state } = this;
-    const { lastItem } = this.request;
-    const fromDma = lastItem || bank.isSet(CR.DMAE);
+    const { lastItem, serving: fromDma } = this.request;
     const closes = lastItem && !bank.isSet(CR.MDMAT);
     const holding = bank.isSet(CORE.DINNE);
     // The DMA goes past the holding stage, unless it would overtake a word there or NBLW applies.
@@ -181,7 +180,9 @@ export class HashProcessor {
     if (!this.inMessage) this.mistakes.noInit();
     // A stalled write began before the block's end set DINIS, and so does not clear it.
     if (!fromDma && !state.stalled) bank.set(CORE.DINIS, false);
-    state.stalled = false;
+    // Nor do the words that an interrupt handler sends after it. ST's driver relies on that, since each
+    // resumption puts its runs of 16 words one word further out of step with the blocks.
+    state.stalled &&= !fromDma && bank.isSet(IMR.DINIE);
     if (direct) this.push(word);
     else if (holding) this.push(bank.read(HELD));
     bank.write(HELD, word);
@@ -230,6 +231,7 @@ export class HashProcessor {
 
   private startCalculation(cycles: number): void {
     this.state.busy = true;
+    this.state.stalled = false;
     this.bank.set(CORE.DINIS, false);
     if (!this.stuck.strikes()) this.alarm.after(cycles);
   }
