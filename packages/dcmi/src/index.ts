@@ -10,3 +10,14 @@ export { decodeFrame, type FrameBuffer } from './camera/decode';
 export { PIXEL_FORMATS, type PixelFormat } from './camera/formats';
 export { fitImage, type ImageSize, type RgbaImage } from './camera/image';
 export { TEST_PATTERNS, testPattern, type TestPatternName } from './camera/patterns';
+
+// The driver
+export { DcmiDriver, type DcmiDriverOptions } from './driver/dcmi-driver';
+export { DcmiError, DcmiMode, DcmiState } from './driver/types';
+export type { DcmiCallbackName, DcmiCodes, DcmiInit, DcmiSyncUnmask } from './driver/types';
+export type {
+  CapturedFrame,
+  CaptureFailure,
+  CaptureOptions,
+  CropWindow,
+} from './driver/capture-setup';

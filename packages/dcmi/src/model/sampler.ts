@@ -107,6 +107,10 @@ export class Sampler {
   }
 
   private runData(): SensorRun['data'] {
-    return (this.data ??= this.wire.runAt(this.state.runStart, this.bank.isSet(CR.PCKPOL)).data);
+    if (this.data !== undefined) return this.data;
+    const { runStart, runEnd } = this.state;
+    const { data, clocks } = this.wire.runAt(runStart, this.bank.isSet(CR.PCKPOL));
+    // A sensor other than the snapshot's may have no such run.
+    return (this.data = clocks >= runEnd - runStart ? data : 0);
   }
 }
