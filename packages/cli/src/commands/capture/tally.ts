@@ -1,0 +1,58 @@
+import type { CapturedFrame, CaptureFailure } from '@mcu/hal';
+
+const FAILURE_NAMES = {
+  sync: 'lost sync',
+  dma: 'had a DMA error',
+  length: 'had the wrong length',
+  timeout: 'never ended',
+};
+
+/** Counts the frames of a capture, and measures their rate in simulated time. */
+export class Tally {
+  attempted = 0;
+  captured = 0;
+  /** The length of the last good frame. */
+  bytes = 0;
+  readonly failures: Record<CaptureFailure, number> = {
+    overrun: 0,
+    sync: 0,
+    dma: 0,
+    length: 0,
+    timeout: 0,
+  };
+  private firstTime = 0;
+  private lastTime = 0;
+
+  /** @param plannedRate - Frames a second, if none is lost. One good frame has no other rate. */
+  constructor(private readonly plannedRate: number) {}
+
+  add({ failure, time, data }: CapturedFrame): void {
+    this.attempted++;
+    if (failure) {
+      this.failures[failure]++;
+      return;
+    }
+    if (this.captured++ === 0) this.firstTime = time;
+    this.lastTime = time;
+    this.bytes = data.length;
+  }
+
+  get framesPerSecond(): number {
+    if (this.captured < 2) return (this.plannedRate * this.captured) / this.attempted;
+    return (this.captured - 1) / (this.lastTime - this.firstTime);
+  }
+
+  describe(): string {
+    const { overrun, ...others } = this.failures;
+    const rest = Object.entries(others)
+      .filter(([, count]) => count > 0)
+      .map(([failure, count]) => `, ${count} ${FAILURE_NAMES[failure as keyof typeof others]}`);
+    const frames = `${this.captured} of ${this.attempted} ${this.attempted === 1 ? 'frame' : 'frames'}`;
+    const overruns = `${overrun} ${overrun === 1 ? 'overrun' : 'overruns'}`;
+    return `${frames} at ${formatRate(this.framesPerSecond)}, ${overruns}${rest.join('')}`;
+  }
+}
+
+export function formatRate(framesPerSecond: number): string {
+  return `${Number(framesPerSecond.toPrecision(4))} frames/s`;
+}
