@@ -56,8 +56,8 @@ class UsartModel implements UsartPort {
     return enabled && bitCycles ? this.context.clock.hz / bitCycles : 0;
   }
 
-  get unsent(): number[] {
-    return this.transmitter.unsent;
+  get transmitting(): boolean {
+    return this.transmitter.busy;
   }
 
   send(data: string | Uint8Array | Uint16Array): void {

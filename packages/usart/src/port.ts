@@ -4,8 +4,8 @@ export interface UsartPort {
   readonly name: string;
   /** Bits a second as now configured; 0 while it is off or has no clock. */
   readonly baudRate: number;
-  /** The words that the chip has accepted and is still sending. */
-  readonly unsent: readonly number[];
+  /** Whether a frame from the chip is on the line. */
+  readonly transmitting: boolean;
   /**
    * Sends to the chip, back to back at its baud rate, from when its receiver is on.
    * Text goes as UTF-8; a `Uint16Array` carries 9-bit words.

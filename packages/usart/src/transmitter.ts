@@ -38,12 +38,8 @@ export class Transmitter {
     );
   }
 
-  /** The words that will be sent with no more help from software. */
-  get unsent(): number[] {
-    const { shifting, waiting } = this.state;
-    if (!this.frameEnd.armed) return [];
-    const words = shifting === IDLE_FRAME ? waiting : [shifting, ...waiting];
-    return words.map((word) => word & this.settings.dataMask);
+  get busy(): boolean {
+    return this.frameEnd.armed;
   }
 
   write(word: number): void {

@@ -45,9 +45,9 @@ describe.each(chips)('the USART of the $name', (device) => {
       until(ISR.TXE);
       write('TDR', byte);
     }
-    expect([flag(ISR.TC), text(port.unsent)]).toEqual([false, 'bc']);
+    expect([flag(ISR.TC), port.transmitting]).toEqual([false, true]);
     until(ISR.TC);
-    expect([text(sent), port.baudRate, port.unsent]).toEqual(['abc', 1e5, []]);
+    expect([text(sent), port.baudRate, port.transmitting]).toEqual(['abc', 1e5, false]);
     expect((times[0] - start) * 1e6).toBeCloseTo(100, -1);
     expect((times[2] - times[0]) * 1e6).toBeCloseTo(200, 6);
   });

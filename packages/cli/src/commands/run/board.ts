@@ -1,0 +1,61 @@
+import {
+  bootFirmware,
+  MAX_IMAGE_BYTES,
+  resumeFirmware,
+  UsageError,
+  type Firmware,
+  type FirmwareImage,
+} from '@mcu/hal';
+import type { Job } from '../../command';
+import { endingOf } from '../../io/files';
+import type { RunOptions } from './options';
+
+const MAX_SNAPSHOT_BYTES = 640 * 2 ** 20;
+const MAX_INPUT_BYTES = 4 * 2 ** 20;
+
+const FORMATS: Readonly<Record<string, FirmwareImage['format']>> = {
+  '.elf': 'elf',
+  '.axf': 'elf',
+  '.hex': 'hex',
+  '.ihex': 'hex',
+  '.bin': 'bin',
+};
+
+/** The chip with its firmware, booted or resumed, and all that is wired to it. */
+export async function setUpBoard(
+  job: Job,
+  path: string | undefined,
+  options: RunOptions,
+): Promise<Firmware> {
+  const firmware = start(job, path, options);
+  const { mcu } = firmware;
+  if (options.camera !== undefined) {
+    // The picture codecs take longer to load than a small image takes to run.
+    const { connectCamera } = await import('./camera');
+    connectCamera(job, mcu, options.camera, options);
+  } else if (options.cameraFormat ?? options.cameraSize ?? options.cameraClock) {
+    throw new UsageError('bad-option', 'The options of a camera need --camera.');
+  }
+  for (const { name, path } of options.input ?? [])
+    firmware.uart(name).send(job.files.read(path, MAX_INPUT_BYTES));
+  for (const { pin: name, level, afterSeconds } of options.pin ?? []) {
+    const pin = firmware.pin(name);
+    if (afterSeconds === 0) pin.drive(level);
+    else mcu.after({ s: afterSeconds }, () => pin.drive(level));
+  }
+  return firmware;
+}
+
+function start(job: Job, path: string | undefined, options: RunOptions): Firmware {
+  const { resume, engine, console, address, hse, ram, optionBit = [] } = options;
+  const mcu = job.createMcu({ hseHz: hse, ram, optionBits: Object.fromEntries(optionBit) });
+  const image = path === undefined ? undefined : job.files.read(path, MAX_IMAGE_BYTES);
+  const format = FORMATS[endingOf(path ?? '')];
+  if (resume !== undefined) {
+    const snapshot = job.files.read(resume, MAX_SNAPSHOT_BYTES);
+    return resumeFirmware(mcu, snapshot, { image, format, address, engine, console });
+  }
+  if (!image)
+    throw new UsageError('bad-option', 'Give a firmware file, or a snapshot with --resume.');
+  return bootFirmware(mcu, image, { format, address, engine, console });
+}

@@ -1,0 +1,154 @@
+import type { CpuEngine, ExternalRam, PinLevel, PixelFormat } from '@mcu/hal';
+import { PIXEL_FORMATS } from '@mcu/hal';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import { integerParser, parseBytes, parseHz, parseSeconds } from '../../arguments';
+
+export interface PinInput {
+  readonly pin: string;
+  readonly level: PinLevel;
+  readonly afterSeconds: number;
+}
+
+/** `NAME=FILE` */
+export interface NamedFile {
+  readonly name: string;
+  readonly path: string;
+}
+
+export interface RunOptions {
+  readonly time?: number;
+  readonly expect?: readonly string[];
+  readonly watch?: readonly string[];
+  readonly pin?: readonly PinInput[];
+  readonly input?: readonly NamedFile[];
+  readonly console?: readonly string[];
+  readonly dump?: readonly NamedFile[];
+  readonly camera?: readonly string[];
+  readonly cameraFormat?: PixelFormat;
+  readonly cameraSize?: string;
+  readonly cameraClock?: number;
+  readonly hse?: number;
+  readonly ram?: readonly ExternalRam[];
+  readonly optionBit?: readonly (readonly [name: string, value: number])[];
+  readonly address?: number;
+  readonly save?: string;
+  readonly resume?: string;
+  readonly gdb?: number;
+  readonly engine: CpuEngine;
+}
+
+const LEVELS: Readonly<Record<string, PinLevel>> = {
+  ...{ high: 'high', low: 'low', floating: 'floating' },
+  ...{ 1: 'high', 0: 'low', z: 'floating' },
+};
+
+const parseAddress = integerParser(0, 0xffffffff);
+
+export function declareOptions(command: Command): void {
+  command
+    .argument('[firmware]', 'an ELF, Intel HEX or BIN file; with --resume, only for its symbols')
+    .option('--time <duration>', 'stop after this much simulated time, such as 2s', parseSeconds)
+    .option(
+      '--expect <text>',
+      'succeed once this is printed; repeat it for a sequence',
+      each(parseText),
+    )
+    .option('--watch <pins>', 'print the changes of these pins, such as PA5,PC13', names)
+    .option('--pin <pin=level@time>', 'drive a pin, such as PC13=high@500ms', each(parsePin))
+    .option(
+      '--input <uart=file>',
+      "send a file, or - for stdin, to a UART's receiver",
+      each(parseNamedFile('USART2=commands.txt')),
+    )
+    .option('--console <sources>', 'print only these, such as USART2,itm,semihosting', names)
+    .option(
+      '--dump <what=file>',
+      'at the end, write a variable or ADDRESS:SIZE to a file',
+      each(parseNamedFile('frame=frame.raw or 0x20000000:1K=ram.bin')),
+    )
+    .option(
+      '--camera <image>',
+      'connect a camera that shows a PNG or JPEG file, or pattern:bars',
+      each(String),
+    )
+    .addOption(
+      new Option('--camera-format <format>', 'what it sends (default: rgb565)').choices(
+        PIXEL_FORMATS,
+      ),
+    )
+    .option('--camera-size <WxH>', "its resolution (default: the picture's)")
+    .option('--camera-clock <frequency>', 'its pixel clock (default: 12MHz)', parseHz)
+    .option(
+      '--hse <frequency>',
+      "the crystal, or 0 for none (default: that of ST's board)",
+      parseHz,
+    )
+    .option('--ram <address:size>', 'add external RAM, such as 0xD0000000:8M', each(parseRam))
+    .option(
+      '--option-bit <name=value>',
+      'set an option bit, such as WWDG_SW=0',
+      each(parseOptionBit),
+    )
+    .option('--address <address>', 'where a BIN file goes (default: 0x08000000)', parseAddress)
+    .option('--save <file>', 'at the end, write a snapshot of the chip')
+    .option('--resume <file>', 'carry on from a snapshot')
+    .option('--gdb <port>', 'wait for GDB on this port of 127.0.0.1', integerParser(0, 65535))
+    .addOption(
+      new Option('--engine <engine>', 'how the CPU executes')
+        .choices(['jit', 'interpreter'])
+        .default('jit'),
+    );
+}
+
+/** `0x20000000:1K`; absent if the text is not of that form. */
+export function parseRange(text: string): { base: number; size: number } | undefined {
+  const [, base, size] = /^(\d\w*):(.+)$/.exec(text) ?? [];
+  return base ? { base: parseAddress(base), size: parseBytes(size!) } : undefined;
+}
+
+/** For an option that may be repeated. */
+function each<Item>(parse: (text: string) => Item) {
+  return (text: string, earlier: readonly Item[] = []) => [...earlier, parse(text)];
+}
+
+function names(list: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, ...list.split(',').map((name) => name.trim())];
+}
+
+function parseText(text: string): string {
+  if (text === '') throw new InvalidArgumentError('Empty text would always be found.');
+  return text;
+}
+
+function parsePin(text: string): PinInput {
+  const [, pin, name = '', time = '0'] = /^(\w+)=(\w+)(?:@(.+))?$/.exec(text.trim()) ?? [];
+  const level = name.toLowerCase();
+  if (!Object.hasOwn(LEVELS, level)) {
+    throw new InvalidArgumentError(
+      'Give a pin, high, low or floating, and perhaps a time, such as PC13=high@500ms.',
+    );
+  }
+  return { pin: pin!, level: LEVELS[level]!, afterSeconds: parseSeconds(time) };
+}
+
+function parseNamedFile(example: string): (text: string) => NamedFile {
+  return (text) => {
+    const [, name, path] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+    if (!name) throw new InvalidArgumentError(`Give a name and a file, such as ${example}.`);
+    // A bad range is refused here, where the error can name the option.
+    parseRange(name);
+    return { name, path: path! };
+  };
+}
+
+function parseRam(text: string): ExternalRam {
+  const range = parseRange(text);
+  if (!range) throw new InvalidArgumentError('Give an address and a size, such as 0xD0000000:8M.');
+  return { name: `RAM_${range.base.toString(16).toUpperCase()}`, ...range };
+}
+
+function parseOptionBit(text: string): readonly [string, number] {
+  const [, name, value] = /^(\w+)=([01])$/.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError('Give a name and 0 or 1, such as WWDG_SW=0.');
+  return [name.toUpperCase(), Number(value)];
+}

@@ -1,0 +1,85 @@
+import { formatHex, Mcu, UsageError, type Device } from '@mcu/core';
+import {
+  cortexM,
+  loadImage,
+  type CpuOptions,
+  type FirmwareImage,
+  type ImageOptions,
+} from '@mcu/cortex-m';
+import { createMcu } from '../create-mcu';
+import { Firmware } from './firmware';
+
+/** How firmware is read, run and listened to. */
+export interface FirmwareOptions extends CpuOptions, ImageOptions {
+  /** What makes up its output: `itm`, `semihosting`, and UARTs such as `USART2`. Default: all. */
+  readonly console?: readonly string[];
+}
+
+/** The options of `resumeFirmware`. */
+export interface ResumeOptions extends FirmwareOptions {
+  /** The firmware that was running, for its symbols. The snapshot holds the code itself. */
+  readonly image?: Uint8Array | FirmwareImage;
+}
+
+/**
+ * Programs a chip with an ELF, HEX or BIN image and resets it. Nothing executes until you wait.
+ *
+ * @param chip - A chip's name, or one from `createMcu` if it needs options or a camera.
+ * @example
+ * const firmware = bootFirmware('stm32g474', readFileSync('app.elf'));
+ * firmware.untilText('ready');
+ */
+export function bootFirmware(
+  chip: Mcu | Device | string,
+  image: Uint8Array | FirmwareImage,
+  options: FirmwareOptions = {},
+): Firmware {
+  const { console, format, address, ...cpuOptions } = options;
+  const mcu = chip instanceof Mcu ? chip : createMcu(chip);
+  const loaded = imageOf(image, { format, address });
+  const firmware = new Firmware(mcu, console);
+  firmware.cpu.boot(loaded, cpuOptions);
+  return firmware;
+}
+
+/** Carries on from a snapshot of running firmware, on a chip like the one that it was taken of. */
+export function resumeFirmware(
+  chip: Mcu | Device | string,
+  snapshot: Uint8Array,
+  options: ResumeOptions = {},
+): Firmware {
+  const { console, image, format, address, ...cpuOptions } = options;
+  const mcu = chip instanceof Mcu ? chip : createMcu(chip);
+  const loaded = image === undefined ? undefined : imageOf(image, { format, address });
+  const cpu = mcu.model(cortexM);
+  mcu.restore(snapshot);
+  if (cpu.status === 'off')
+    throw new UsageError('no-firmware', 'The snapshot is of a chip that runs no firmware.');
+  if (loaded) checkSameCode(mcu, loaded);
+  cpu.symbols = loaded?.symbols;
+  cpu.configure(cpuOptions);
+  // Whoever halted it, at a breakpoint or in GDB, is not here to let it go.
+  if (cpu.status === 'halted') cpu.resume();
+  return new Firmware(mcu, console);
+}
+
+function imageOf(image: Uint8Array | FirmwareImage, options: ImageOptions): FirmwareImage {
+  const isLoaded = typeof image === 'object' && image !== null && 'segments' in image;
+  return isLoaded ? image : loadImage(image, options);
+}
+
+/** The symbols of another build would name the wrong places. */
+function checkSameCode(mcu: Mcu, image: FirmwareImage): void {
+  for (const { base, size, readOnly } of mcu.device.memories) {
+    for (const { address, bytes } of readOnly ? image.segments : []) {
+      if (address < base || address >= base + size) continue;
+      const stored = mcu.memory.read(address, Math.min(bytes.length, base + size - address));
+      const offset = bytes.findIndex((byte, index) => byte !== stored[index]);
+      if (offset < 0) continue;
+      throw new UsageError(
+        'other-firmware',
+        `The image is not the firmware that the snapshot holds: they differ at ${formatHex(address + offset)}.`,
+      );
+    }
+  }
+}

@@ -1,0 +1,61 @@
+import { formatHex, formatSeconds, type Mcu, type ResetCause } from '@mcu/core';
+import type { CodeLocation, Cpu, CpuFault } from '@mcu/cortex-m';
+
+/** Of a long list of faults and resets, this many from each end are told. */
+const TOLD_AT_EACH_END = 4;
+
+const RESETS: Readonly<Record<ResetCause, string>> = {
+  wwdg: 'The window watchdog reset the chip',
+  software: 'The firmware reset the chip',
+  pin: 'The reset pin reset the chip',
+};
+
+/** The faults and resets so far, in order, and then what the firmware is doing: a sentence each. */
+export function explain(mcu: Mcu, cpu: Cpu): string[] {
+  const incidents = [
+    ...cpu.faults.map((fault) => ({ time: fault.time, text: describeFault(cpu, fault) })),
+    ...describeResets(mcu, cpu),
+  ];
+  const told = incidents.sort((a, b) => a.time - b.time).map(({ text }) => text);
+  if (told.length > 2 * TOLD_AT_EACH_END + 1) {
+    const summary = `More follow (resets in all: ${mcu.resets.length}). The latest are:`;
+    told.splice(TOLD_AT_EACH_END, told.length - 2 * TOLD_AT_EACH_END, summary);
+  }
+  return [...told, describePresent(cpu)];
+}
+
+function describeFault(cpu: Cpu, fault: CpuFault): string {
+  const { exception, time, cause, flag } = fault;
+  const name = exception === 'Lockup' ? 'Lock-up' : exception;
+  return `${name} at ${formatSeconds(time)} ${place(cpu, fault)}: ${cause} (${flag}).`;
+}
+
+function describeResets(mcu: Mcu, cpu: Cpu): { time: number; text: string }[] {
+  // The CPU remembers where it was only for the latest resets.
+  const kept = mcu.resets.filter(
+    (_, index, all) => index < TOLD_AT_EACH_END || index >= all.length - 2 * TOLD_AT_EACH_END,
+  );
+  return kept.map(({ cause, time }) => {
+    const location = cpu.resetLocations.find((candidate) => candidate.time === time);
+    const handling = location?.handler ? `, handling ${location.handler}` : '';
+    const where = location ? `, with the CPU ${place(cpu, location)}${handling}` : '';
+    return { time, text: `${RESETS[cause]} at ${formatSeconds(time)}${where}.` };
+  });
+}
+
+function describePresent(cpu: Cpu): string {
+  const { status, spinningOn, location } = cpu;
+  if (status === 'exited') return `The firmware has exited with status ${cpu.exitCode}.`;
+  if (status === 'running' && spinningOn) {
+    const { name, value } = spinningOn;
+    return `The firmware is spinning on ${name}, which reads ${formatHex(value)}, ${place(cpu, spinningOn)}.`;
+  }
+  const doing = status === 'locked-up' ? 'locked up' : status;
+  return `The firmware is ${doing} ${place(cpu, location)}.`;
+}
+
+/** `in main+0x1c (0x080001F4)`, or `at 0x080001F4` without symbols. */
+function place(cpu: Cpu, location: CodeLocation): string {
+  const name = cpu.symbols?.describe(location.pc) ?? location.function;
+  return name ? `in ${name} (${formatHex(location.pc)})` : `at ${formatHex(location.pc)}`;
+}
