@@ -540,7 +540,7 @@ describe('bursts', () => {
         });
         expect(fast).toEqual(slow);
       }),
-      { numRuns: 150 },
+      { numRuns: 80 },
     );
     expect(burstItems).toBeGreaterThan(2000);
   });

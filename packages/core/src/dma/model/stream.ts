@@ -135,6 +135,11 @@ export class DmaStream extends DmaUnit {
     return ((this.bank.read(CR) << 1) & 0x3c) | this.bank.get(FCR.FEIE);
   }
 
+  /** The end of an abort makes no access that could wait. */
+  protected override targetStalls(): boolean {
+    return (this.inBurst || !this.flow.aborting) && super.targetStalls();
+  }
+
   protected moveItem(): void {
     const { state, flow } = this;
     if (flow.aborting && flow.beatsLeft === 0) return this.finishAbort();

@@ -86,14 +86,8 @@ export abstract class DmaUnit {
 
   /** Moves one item, unless its target inserts wait states. */
   serve(): void {
-    const { state, kernel } = this;
     this.waitCycles = 0;
-    if (
-      kernel.bus.stalls(state.peripheralAddress, !state.toMemory) ||
-      kernel.bus.stalls(state.memoryAddress, state.toMemory)
-    )
-      return;
-    if (this.stall.strikes()) return;
+    if (this.targetStalls() || this.stall.strikes()) return;
     this.onBus(this.moveItem);
   }
 
@@ -139,6 +133,12 @@ export abstract class DmaUnit {
     this.push(from.subarray(0, items * state.peripheralBytes));
     state.peripheralAddress += items * state.peripheralBytes;
     return items;
+  }
+
+  protected targetStalls(): boolean {
+    const { bus } = this.kernel;
+    const { peripheralAddress, memoryAddress, toMemory } = this.state;
+    return bus.stalls(peripheralAddress, !toMemory) || bus.stalls(memoryAddress, toMemory);
   }
 
   protected start(): void {
