@@ -42,7 +42,7 @@ function layer([name, allowed]) {
 }
 
 export default defineConfig(
-  { ignores: ['**/dist', '**/.turbo', 'tools/*/build', 'mcu-demo'] },
+  { ignores: ['**/dist', '**/.turbo', 'tools/*/build', 'mcu-demo', 'examples/.from-docs'] },
   js.configs.recommended,
   tseslint.configs.strict,
   {

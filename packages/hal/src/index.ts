@@ -1,5 +1,6 @@
 export { createMcu, type CreateMcuOptions } from './create-mcu';
 export { devices, findDevice } from './devices';
+export * from './firmware';
 
 export * from '@mcu/core';
 export * from '@mcu/core/devices';

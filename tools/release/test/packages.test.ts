@@ -1,0 +1,175 @@
+import { createHash } from 'node:crypto';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { packages, root } from '../src/workspace';
+import { run, temporaryFolder, tool } from './shell';
+
+const scratch = temporaryFolder();
+const { packageManager } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const tarball = (name) =>
+  join(
+    scratch,
+    readdirSync(scratch).find((file) => new RegExp(`^mcu-${name}-\\d`).test(file)),
+  );
+
+/** An empty project with these tarballs installed, and these files. */
+async function project(name, installed, files) {
+  const folder = join(scratch, name);
+  mkdirSync(folder);
+  for (const [file, text] of Object.entries({ 'package.json': '{"private":true}', ...files }))
+    writeFileSync(join(folder, file), text);
+  await run(
+    folder,
+    'npm',
+    'install',
+    '--prefer-offline',
+    '--no-audit',
+    '--no-fund',
+    ...installed.map(tarball),
+  );
+  return folder;
+}
+
+beforeAll(() =>
+  run(
+    root,
+    'npx',
+    '--yes',
+    packageManager,
+    '--filter',
+    './packages/*',
+    'pack',
+    '--pack-destination',
+    scratch,
+  ),
+);
+
+describe.each(packages)('the tarball of $name', ({ name, entries }) => {
+  it('passes publint, and holds its README and licence', async () => {
+    await run(root, tool('publint', 'tools/release'), '--strict', tarball(name));
+    const files = (await run(root, 'tar', 'tzf', tarball(name))).split('\n');
+    expect(files).toEqual(expect.arrayContaining(['package/README.md', 'package/LICENSE']));
+    expect(files.filter((file) => /^package\/(src|test)\//.test(file))).toEqual([]);
+  });
+
+  if (entries.length > 0) {
+    it('passes arethetypeswrong', async () => {
+      const report = await run(
+        root,
+        tool('attw', 'tools/release'),
+        '--profile',
+        'esm-only',
+        '--no-definitely-typed',
+        '--format',
+        'json',
+        tarball(name),
+      );
+      expect(JSON.parse(report).analysis.types).toEqual({ kind: 'included' });
+    });
+  }
+});
+
+it('has an up-to-date API report for every entry point', async () => {
+  expect(await run(root, tool('tsx'), 'tools/release/src/api-report.ts', '--check')).toBe('');
+});
+
+describe('in an empty project', () => {
+  const expected = createHash('sha256').update('abc').digest('hex');
+
+  it('core and hash alone work by import and by require, with types', async () => {
+    const body = `
+      const mcu = new Mcu(stm32f439, [hash]);
+      const digest = new HashDriver(mcu).digest('sha256', new TextEncoder().encode('abc'));
+      console.log(Array.from(digest, (byte) => byte.toString(16).padStart(2, '0')).join(''), typeof HAL_HASH_Init, typeof HAL_HASH_SHA1_Start);`;
+    const names = {
+      Mcu: '@mcu/core',
+      stm32f439: '@mcu/core/devices',
+      'hash, HashDriver': '@mcu/hash',
+      'HAL_HASH_Init, HAL_HASH_SHA1_Start': '@mcu/hash/st',
+    };
+    const imports = Object.entries(names).map(
+      ([name, from]) => `import { ${name} } from '${from}';\n`,
+    );
+    const requires = Object.entries(names).map(
+      ([name, from]) => `const { ${name} } = require('${from}');\n`,
+    );
+    const typed = `${imports.join('')}${body}\n// @ts-expect-error\nnew HashDriver(mcu).digest('sha512', digest);`;
+    const folder = await project('hash', ['core', 'hash'], {
+      'main.mjs': imports.join('') + body,
+      'main.cjs': requires.join('') + body,
+      'typed.mts': typed,
+      'typed.cts': typed,
+    });
+    expect(readdirSync(join(folder, 'node_modules/@mcu'))).toEqual(['core', 'hash']);
+    for (const file of ['main.mjs', 'main.cjs'])
+      expect(await run(folder, 'node', file)).toBe(`${expected} function function\n`);
+    await run(
+      folder,
+      tool('tsc'),
+      '--noEmit',
+      '--strict',
+      '--module',
+      'nodenext',
+      'typed.mts',
+      'typed.cts',
+    );
+  });
+
+  it('all tarballs give the command and the umbrella', async () => {
+    const main = `
+      import { createMcu } from '@mcu/hal';
+      const [mcu, other] = [createMcu('stm32h735'), createMcu('stm32h735')];
+      other.bus.write32(0x24000000, 42);
+      other.advance({ ms: 5 });
+      mcu.restore(other.snapshot());
+      mcu.run(() => mcu.resets.length || mcu.nvic.systemReset(), { for: { s: 10 } });
+      console.log(mcu.bus.peek32(0x24000000), mcu.time.toFixed(3), mcu.resets[0].cause, mcu.diagnostics.length);`;
+    const all = packages.map(({ name }) => name);
+    const folder = await project('all', all, {
+      'abc.txt': 'abc',
+      'main.mjs': main,
+      'typed.mts': `export * from '@mcu/hal';\nexport * as st from '@mcu/hal/st';`,
+    });
+    expect(await run(folder, 'npx', '--no-install', 'mcu', 'hash', 'abc.txt')).toBe(
+      `${expected}  abc.txt\n`,
+    );
+    expect(await run(folder, 'node', 'main.mjs')).toBe('42 10.005 software 0\n');
+    await run(folder, tool('tsc'), '--noEmit', '--strict', '--module', 'nodenext', 'typed.mts');
+  });
+
+  it('a browser bundle of core, one chip and wwdg holds nothing else', async () => {
+    const main = `
+      import { Mcu } from '@mcu/core';
+      import { stm32g474 } from '@mcu/core/devices';
+      import { wwdg, WwdgDriver } from '@mcu/wwdg';
+      const mcu = new Mcu(stm32g474, [wwdg]);
+      new WwdgDriver(mcu).start({ min: { ms: 5 }, max: { ms: 20 } });
+      mcu.advance({ ms: 50 });
+      console.log(mcu.resets[0].cause);`;
+    const folder = await project('bundle', ['core', 'wwdg', 'hash'], { 'main.mjs': main });
+    const { metafile } = await build({
+      absWorkingDir: folder,
+      entryPoints: ['main.mjs'],
+      outfile: 'out.mjs',
+      bundle: true,
+      minify: true,
+      format: 'esm',
+      platform: 'browser',
+      metafile: true,
+    });
+    const bundle = readFileSync(join(folder, 'out.mjs'), 'utf8');
+    expect(
+      [
+        ...new Set(Object.keys(metafile.inputs).flatMap((file) => /@mcu\/\w+/.exec(file) ?? [])),
+      ].sort(),
+    ).toEqual(['@mcu/core', '@mcu/wwdg']);
+    expect(bundle.match(/name:"stm32\w+"/g)).toEqual(['name:"stm32g474"']);
+    expect(await run(folder, 'node', 'out.mjs')).toBe('wwdg\n');
+    console.log(
+      `Browser bundle: ${Math.round(bundle.length / 1000)} kB minified, ${Math.round(gzipSync(bundle).length / 1000)} kB gzipped`,
+    );
+  });
+});

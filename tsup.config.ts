@@ -1,0 +1,18 @@
+import { defineConfig } from 'tsup';
+import { library } from './tsup.base';
+
+const umbrella = {
+  index: 'packages/hal/src/index.ts',
+  st: 'packages/hal/src/st.ts',
+  st2: 'packages/hal/src/st2.ts',
+};
+
+// For `npm install git+...`, which installs this root package alone: the umbrella and the command
+// in one bundle. tsconfig.json maps @mcu/* to the source.
+export default defineConfig({
+  ...library(),
+  entry: { ...umbrella, mcu: 'packages/cli/src/mcu.ts' },
+  platform: 'node',
+  noExternal: [/^@mcu\//],
+  dts: { entry: umbrella, compilerOptions: { ignoreDeprecations: '6.0' } },
+});
