@@ -45,6 +45,11 @@ describe('Intel HEX', () => {
     ]);
   });
 
+  test('a file of too many separate ranges is refused', () => {
+    const file = `${record(0, 0, 1)}\n`.repeat(200_001) + END;
+    expect(() => load(file)).toThrow('the limit of 200000 separate ranges');
+  });
+
   test("a segment's offsets wrap at 64 KiB, and linear addresses do not", () => {
     const data = record(0, 0xffff, 1, 2);
     expect(contents(load(record(2, 0, 0x10, 0), data, END))).toEqual([
@@ -77,7 +82,7 @@ describe('BIN', () => {
   const vectors = (...words) => new Uint8Array(Uint32Array.from(words).buffer);
 
   test('goes to the start of flash, or where it is told', () => {
-    const file = vectors(0x20001000, 0x08000009, 0xe7fe);
+    const file = vectors(0x2001ffff, 0x08000009, 0xe7fe);
     expect(contents(loadImage(file))).toEqual([[0x08000000, ...file]]);
     expect(contents(loadImage(file, { address: 0x08004000 }))).toEqual([[0x08004000, ...file]]);
   });
@@ -87,6 +92,7 @@ describe('BIN', () => {
     [vectors(0x20001000), 'does not begin with a Cortex-M vector table'],
     [vectors(0x20001000, 0x08000008, 0), 'does not begin with a Cortex-M vector table'],
     [vectors(0x20001000, 0x08000401, 0), 'truncated, or linked for another address'],
+    [Buffer.from('89504e470d0a1a0a0000000d', 'hex'), 'not ELF or Intel HEX'],
     [Buffer.from('int main(void) { return 0; }\n'), 'The file is text'],
     [Buffer.from('S00F000068656C6C6F2020202020003C\n'), 'Motorola S-record'],
   ])('refuses what cannot be firmware (%#)', (file, reason) => {
@@ -117,6 +123,7 @@ test.each([
   ],
   ['_RNvNtCs1234_4core9panicking5panic', 'core::panicking::panic'],
   ['_RNvMCs1234_3appNtB2_5Motor5start', 'app::Motor::start'],
+  ['_RNvXCs1234_3appNtB2_5MotorNtB2_5Drive4stop', '<app::Motor as app::Drive>::stop'],
   ['_RINvCs1234_3app4sendmE', 'app::send'],
   ['_ZN3app5QueueIiE4pushEi', '_ZN3app5QueueIiE4pushEi'],
   ['_RMB_B_', '_RMB_B_'],

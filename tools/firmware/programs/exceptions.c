@@ -120,8 +120,9 @@ static void call_with_offset(uint32_t offset) {
       : "+r"(r0), "+r"(r1)
       : "r"(offset)
       : "r2", "r3", "r4", "cc", "memory");
-  note("result", r0);
-  note("drift", r1);
+  const uint32_t result = r0, drift = r1;
+  note("result", result);
+  note("drift", drift);
 }
 
 static void supervisor_calls(void) { call_with_offset(0), call_with_offset(4); }

@@ -2,7 +2,7 @@
 #include "cortex.h"
 #include "random.h"
 
-#define ARENA ((uint32_t *)0x20100000)
+#define ARENA ((uint32_t *)0x20010000)
 #define ARENA_WORDS 64
 
 struct State {
@@ -19,6 +19,7 @@ extern const struct Sequence sequences[], sequences_end[];
 __attribute__((used)) static struct {
   struct State state;
   uint32_t sp, memory[ARENA_WORDS];
+  volatile uint32_t interruptions;
 } result;
 __attribute__((used)) static uint32_t main_stack;
 
@@ -38,12 +39,34 @@ __asm__(
 /* The exit status tells the fault: its lowest bit in CFSR, plus 100. */
 void HardFault_Handler(void) { semihost_exit(100 + __builtin_ctz(SCB_CFSR)); }
 
+/* Sums up where each interrupt arrives and what it stacks, and picks the time of the next. */
+__attribute__((used)) static void on_tick(const uint32_t *frame) {
+  for (int word = 0; word < 8; word++) result.interruptions = result.interruptions * 31 + frame[word];
+  SYST_RVR = 200 + result.interruptions % 64;
+}
+
+__attribute__((naked)) void SysTick_Handler(void) { __asm__("mov r0, sp\n b on_tick"); }
+
 int main(void) {
+#ifdef INTERRUPTED
+  /* As in ST's H7 projects, the MPU forbids the external memory space. */
+  MPU_RBAR = 0x10;
+  MPU_RASR = 0x1000873f;
+  MPU_RBAR = (uint32_t)ARENA | 0x11;
+  MPU_RASR = 0x13000013;
+  MPU_CTRL = 5;
+  systick_start(200);
+#endif
   const uint32_t open[] = {(uint32_t)":tt", 4, 3};
   const uint32_t write[] = {semihost(0x01, open), (uint32_t)&result, sizeof result};
   for (const struct Sequence *sequence = sequences; sequence < sequences_end; sequence++) {
     uint32_t seed = random32();
     for (int word = 0; word < ARENA_WORDS; word++) ARENA[word] = seed = seed * 69069 + 1;
+#ifdef INTERRUPTED
+    /* Restarted here, so that the next interrupt comes in the sequence more often than not. */
+    SYST_RVR = 60 + seed % 100;
+    SYST_CVR = 0;
+#endif
     enter(sequence, ARENA);
     for (int word = 0; word < ARENA_WORDS; word++) result.memory[word] = ARENA[word];
     INSTRUCTION("cpsie if");

@@ -37,3 +37,15 @@ describe.each([
     });
   });
 });
+
+test("newlib's own start-up code finds its heap and its arguments by semihosting", () => {
+  const sources = ['programs/newlib-start.c'];
+  const flags = ['-l:rdimon-crt0.o'];
+  const elf = buildFirmware({ sources, flags, target: 'stm32f756', libc: 'semihosting' });
+  const { outcome, mcu } = runOnSimulator(elf, 'stm32f756', {});
+  expect(outcome).toEqual({
+    output: 'arguments 0, heap 1\nclock 5, time 0\nfile 0, input -1\n',
+    status: 3,
+  });
+  expect(mcu.diagnostics.map(({ code }) => code)).toEqual(['semihosting-refused']);
+});

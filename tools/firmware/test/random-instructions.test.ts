@@ -31,7 +31,23 @@ describe.each(['mps2-an386', 'mps2-an500'])('random instructions on %s', (board)
   test('are reported if one bit differs, or if the run ends early', () => {
     const flipped = String.fromCharCode(qemu.output.charCodeAt(0) ^ 1) + qemu.output.slice(1);
     const report = (output) => disagreements(sequences, qemu, { output, status: 0 });
-    expect(report(flipped)).toEqual([expect.stringMatching(/^sequence 0: .*s0: QEMU/s)]);
+    expect(report(flipped)).toEqual([expect.stringMatching(/^sequence 0: .*s0: expected/s)]);
     expect(report(qemu.output.slice(0, -1))).toEqual([expect.stringMatching(/^sequence 999: /)]);
   });
 });
+
+test.each(['stm32g474', 'stm32h735'])(
+  'on the %s, with the MPU on, interrupts find both engines in the same state',
+  (chip) => {
+    const { sequences } = randomSequences(chip, seed + 1, 500);
+    const elf = buildSequences(chip, sequences, true);
+    const [interpreted, translated] = [engines.interpreter, engines.eager].map((options) =>
+      runOnSimulator(elf, chip, options),
+    );
+    expect(interpreted.outcome.output.slice(-4)).not.toBe('\0\0\0\0');
+    expect(disagreements(sequences, interpreted.outcome, translated.outcome).slice(0, 3)).toEqual(
+      [],
+    );
+    expect(translated.mcu.cycles).toBe(interpreted.mcu.cycles);
+  },
+);

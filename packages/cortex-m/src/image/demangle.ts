@@ -73,7 +73,7 @@ function unescapeRust(part: string): string {
 /** Rust's v0 scheme: the functions and statics of modules, and the methods of plain types. */
 function rustPath(reader: Reader, work: { steps: number }): string | undefined {
   // References in a damaged name can lead in circles.
-  const tag = ++work.steps < 64 ? reader.take(/C|N[a-zC]|M|I|B[0-9a-zA-Z]?_/y) : undefined;
+  const tag = ++work.steps < 64 ? reader.take(/C|N[a-zC]|M|X|I|B[0-9a-zA-Z]?_/y) : undefined;
   if (tag === undefined) return undefined;
   const inner = (from = reader) => rustPath(from, work);
   const disambiguator = () => reader.take(/s[0-9a-zA-Z]*_/y);
@@ -83,9 +83,13 @@ function rustPath(reader: Reader, work: { steps: number }): string | undefined {
     const digit = tag.length === 2 ? -1 : parseInt(tag[1]!, 36) + (/B[A-Z]/.test(tag) ? 26 : 0);
     return inner(new Reader(reader.text, 3 + digit));
   }
-  if (tag === 'M') {
+  if (tag === 'M' || tag === 'X') {
     disambiguator();
-    return inner() && inner();
+    // First comes the module that holds the `impl`.
+    const type = inner() && inner();
+    if (tag === 'M') return type;
+    const trait = type && inner();
+    return trait && `<${type} as ${trait}>`;
   }
   const parent = tag === 'C' ? '' : inner();
   disambiguator();

@@ -11,8 +11,7 @@ const START_LINEAR = 5;
 /** The length of each other record's data, by type. */
 const DATA_BYTES = [undefined, 0, 2, 4, 2, 4];
 
-/** 32 MiB in records of 16 bytes. */
-const MAX_RECORDS = 0x200000;
+const MAX_RUNS = 200_000;
 
 /** Whether the first line that is not blank or a comment starts like a record. */
 export function isHex(bytes: Uint8Array): boolean {
@@ -21,38 +20,63 @@ export function isHex(bytes: Uint8Array): boolean {
 
 /** Reads Intel HEX. Files that were joined end to end, a boot loader and a program, load as one. */
 export function readHex(file: Uint8Array): FirmwareImage {
-  const pieces: ImageSegment[] = [];
+  const contents = new Contents(file.length >> 1);
+  const record = new Uint8Array(5 + 255);
+  const word = (index: number) => (record[index]! << 8) | record[index + 1]!;
   let base = 0;
   let segmented = false;
   let entry: number | undefined;
   let ended = false;
   for (const [line, text] of records(decode(file))) {
-    const record = parseRecord(text, line);
-    const offset = (record[1]! << 8) | record[2]!;
-    const type = record[3]!;
-    const data = record.subarray(4, -1);
-    const word = (index: number) => (data[index]! << 8) | data[index + 1]!;
+    parseRecord(text, line, record);
+    const [count, offset, type] = [record[0]!, word(1), record[3]!];
     if (type > START_LINEAR) throw badLine(line, `has the unknown type ${formatHex(type, 2)}`);
-    if (type !== DATA && data.length !== DATA_BYTES[type])
-      throw badLine(line, `has ${data.length} bytes of data, and its type ${DATA_BYTES[type]}`);
+    if (type !== DATA && count !== DATA_BYTES[type])
+      throw badLine(line, `has ${count} bytes of data, and its type takes ${DATA_BYTES[type]}`);
     ended = type === END_OF_FILE;
     if (type === DATA) {
-      if (pieces.length >= MAX_RECORDS)
-        throw badImage(`The HEX file has more than the limit of ${MAX_RECORDS} data records.`);
       // Only a segment's offsets wrap around.
-      const room = segmented ? 0x10000 - offset : data.length;
-      pieces.push({ address: base + offset, bytes: data.subarray(0, room) });
-      if (data.length > room) pieces.push({ address: base, bytes: data.subarray(room) });
+      for (let index = 0; index < count; index++)
+        contents.add(
+          base + (segmented ? (offset + index) & 0xffff : offset + index),
+          record[4 + index]!,
+        );
     } else if (type === START_SEGMENT || type === START_LINEAR) {
-      entry = word(0) * (type === START_SEGMENT ? 0x10 : 0x10000) + word(2);
+      entry = word(4) * (type === START_SEGMENT ? 0x10 : 0x10000) + word(6);
     } else {
       segmented = type === SEGMENT_ADDRESS;
-      base = ended ? 0 : word(0) * (type === LINEAR_ADDRESS ? 0x10000 : 0x10);
+      base = ended ? 0 : word(4) * (type === LINEAR_ADDRESS ? 0x10000 : 0x10);
     }
   }
   if (!ended) throw badImage('The HEX file is truncated: it has no end-of-file record.');
-  const segments = joinSegments(pieces);
+  const segments = joinSegments(contents.pieces());
   return { format: 'hex', segments, entry, sections: [], symbols: symbolTable([]) };
+}
+
+/** Collects bytes into runs of consecutive addresses. */
+class Contents {
+  private readonly bytes: Uint8Array;
+  private readonly runs: { address: number; start: number }[] = [];
+  private length = 0;
+  private nextAddress = -1;
+
+  constructor(capacity: number) {
+    this.bytes = new Uint8Array(capacity);
+  }
+
+  add(address: number, byte: number): void {
+    if (address !== this.nextAddress && this.runs.push({ address, start: this.length }) > MAX_RUNS)
+      throw badImage(`The HEX file has more than the limit of ${MAX_RUNS} separate ranges.`);
+    this.bytes[this.length++] = byte;
+    this.nextAddress = address + 1;
+  }
+
+  pieces(): ImageSegment[] {
+    return this.runs.map(({ address, start }, index) => ({
+      address,
+      bytes: this.bytes.subarray(start, this.runs[index + 1]?.start ?? this.length),
+    }));
+  }
 }
 
 /** PowerShell's redirection writes UTF-16. The decoder drops a byte-order mark. */
@@ -77,18 +101,18 @@ function* records(text: string): Generator<[line: number, text: string]> {
   }
 }
 
-function parseRecord(text: string, line: number): Uint8Array {
+function parseRecord(text: string, line: number, record: Uint8Array): void {
   if (text[0] !== ':') throw badLine(line, 'does not begin with a colon');
-  if (/[^0-9a-f]/i.test(text.slice(1))) throw badLine(line, 'has more than hexadecimal digits');
-  const byteAt = (index: number) => parseInt(text.slice(1 + 2 * index, 3 + 2 * index), 16);
-  const length = 5 + (byteAt(0) || 0);
+  if (/.[^0-9a-f]/is.test(text)) throw badLine(line, 'has more than hexadecimal digits');
+  // Letters of either case have bit 6 set, and count from 1 in their low bits.
+  const digit = (at: number) => (text.charCodeAt(at) & 0xf) + 9 * (text.charCodeAt(at) >> 6);
+  const length = 5 + 16 * digit(1) + digit(2);
   if (text.length < 1 + 2 * length) throw badLine(line, 'is truncated');
   if (text.length > 1 + 2 * length) throw badLine(line, 'is longer than its byte count says');
-  const record = new Uint8Array(length);
   let sum = 0;
-  for (let index = 0; index < length; index++) sum += record[index] = byteAt(index);
+  for (let index = 0; index < length; index++)
+    sum += record[index] = 16 * digit(2 * index + 1) + digit(2 * index + 2);
   if (sum % 256 !== 0) throw badLine(line, 'has a wrong checksum');
-  return record;
 }
 
 function badLine(line: number, problem: string): Error {

@@ -66,13 +66,14 @@ function checkBinary(bytes: Uint8Array): void {
   const other = OTHER_FILES.find(([pattern]) => pattern.test(start));
   if (other) throw badImage(`The file is ${other[1]}, not an ELF, Intel HEX or BIN image.`);
   const vectors = resetVectors(bytes);
-  if (!vectors || vectors.stack % 4 !== 0 || vectors.handler % 2 !== 1) {
+  // The stack pointer tells nothing: ST's older linker scripts even make it odd.
+  if (!vectors || vectors.handler % 2 !== 1 || vectors.handler >= FLASH[1]) {
     throw badImage(
       'The file is not ELF or Intel HEX, and does not begin with a Cortex-M vector table as a BIN image would.',
     );
   }
   const end = FLASH[0] + bytes.length;
-  if (vectors.handler > end && vectors.handler < FLASH[1]) {
+  if (vectors.handler > end) {
     throw badImage(
       `The BIN image ends at ${formatHex(end)}, before its reset handler at ${formatHex(vectors.handler - 1)}: ` +
         `it is truncated, or linked for another address than ${formatHex(FLASH[0])}.`,

@@ -213,7 +213,7 @@ export const compoundForms: Forms = {
   'calls and indirect branches': [
     'bl @a; b.w @b; @a: {keep lr}{code}; (bx lr|mov pc, lr); @b:',
     'bl @a; b.w @b; @a: {keep lr}it {condition}; bx{condition} lr; {code}; bx lr; @b:',
-    'adr.w {r1}, @a+1; blx {r1}; b.w @b; @a: push <{l}, lr>; {one}; (pop.n|pop.w) <{l}, pc>; @b:',
+    'adr.w {r1}, @a+1; blx {r1}; b.w @b; @a: push <{l}, lr>; {compare}; (pop.n|pop.w) <{l}, pc>; @b:',
     'bl @a; b.w @b; @a: str lr, [sp, #-4]!; ldr pc, [sp], #4; @b:',
     'adr.w {r1}, @a+1; it {condition}; (bx{condition} |mov{condition} pc, ){r1}; {one}; @a:',
     '{r1}=2; add pc, {r1}; movs.n {l}, #1; movs.n {l}, #2; {one}',

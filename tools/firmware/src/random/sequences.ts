@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { formatHex } from '@mcu/core';
 import { BUILD_FOLDER, buildFirmware } from '../build';
 import type { Outcome } from '../run';
-import { targets, type Board } from '../targets';
+import { targets, type Target } from '../targets';
 import { Dice } from './dice';
 import { floatOperand, fpscrOperand, integerOperand } from './operands';
 import { ARENA, Writer } from './writer';
@@ -20,6 +20,7 @@ const RESULT = [
   ...STATE,
   'sp',
   ...Array.from({ length: ARENA.bytes / 4 }, (_, word) => formatHex(ARENA.address + 4 * word)),
+  'interruptions',
 ];
 
 /** Random instructions, and the registers that they start from. */
@@ -29,9 +30,9 @@ export interface Sequence {
 }
 
 /** Sequences from a seed. Each group leads in turn; a third have one form only, so that nothing hides it. */
-export function randomSequences(board: Board, seed: number, count: number) {
+export function randomSequences(target: Target, seed: number, count: number) {
   const dice = new Dice(seed);
-  const hasFpv5 = targets[board].cpu.fpu === 'fpv5-dp';
+  const hasFpv5 = targets[target].cpu.fpu === 'fpv5-dp';
   const writer = new Writer(dice, hasFpv5);
   const sequences = Array.from({ length: count }, (_, index): Sequence => {
     const group = writer.groups[index % writer.groups.length];
@@ -59,8 +60,15 @@ function randomState(dice: Dice, hasDoubles: boolean): number[] {
   return words;
 }
 
-/** Builds a program that runs each sequence and prints what it leaves. Gives the ELF file's path. */
-export function buildSequences(board: Board, sequences: readonly Sequence[]): string {
+/**
+ * Builds a program that runs each sequence and prints what it leaves. Gives the ELF file's path.
+ * `interrupted` adds SysTick and the MPU: the results then depend on timing, which QEMU does not share.
+ */
+export function buildSequences(
+  target: Target,
+  sequences: readonly Sequence[],
+  interrupted = false,
+): string {
   const source = [
     ...['.syntax unified', '.thumb', '.text', '.global sequences, sequences_end'],
     // For FPv4, GNU as refuses VMOV with half of a D register, which the architecture has.
@@ -75,30 +83,36 @@ export function buildSequences(board: Board, sequences: readonly Sequence[]): st
   try {
     const file = join(folder, 'sequences.s');
     writeFileSync(file, source.join('\n'));
-    return buildFirmware({ sources: ['programs/sequences.c', file], target: board });
+    const flags = interrupted ? ['-DINTERRUPTED'] : [];
+    return buildFirmware({ sources: ['programs/sequences.c', file], target, flags });
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
 }
 
-/** Describes the sequences that end differently than under QEMU: the shortest first. */
+/** Describes the sequences that end differently than in the reference run: the shortest first. */
 export function disagreements(
   sequences: readonly Sequence[],
-  qemu: Outcome,
+  reference: Outcome,
   ours: Outcome,
 ): string[] {
-  const [expected, actual] = [qemu, ours].map(({ output }) => Buffer.from(output, 'latin1'));
+  const [expected, actual] = [reference, ours].map(({ output }) => Buffer.from(output, 'latin1'));
   const found: { length: number; text: string }[] = [];
   for (const [index, { lines, state }] of sequences.entries()) {
     const start = 4 * RESULT.length * index;
     const code = `sequence ${index}: ${lines.join('; ')}`;
     if (Math.min(expected!.length, actual!.length) < start + 4 * RESULT.length) {
-      found.push({ length: 0, text: `${code}\n  ended: QEMU ${qemu.status}, ours ${ours.status}` });
+      found.push({
+        length: 0,
+        text: `${code}\n  ended: expected ${reference.status}, got ${ours.status}`,
+      });
       break;
     }
     const differences = RESULT.flatMap((name, word) => {
       const [theirs, mine] = [expected!, actual!].map((all) => all.readUInt32LE(start + 4 * word));
-      return theirs === mine ? [] : `${name}: QEMU ${formatHex(theirs!)}, ours ${formatHex(mine!)}`;
+      return theirs === mine
+        ? []
+        : `${name}: expected ${formatHex(theirs!)}, got ${formatHex(mine!)}`;
     });
     if (differences.length === 0) continue;
     const isUsed = (name: string, word: number) =>

@@ -3,7 +3,7 @@ import { compareForms, compoundForms, fpv4Forms, fpv5Forms, integerForms } from 
 import { fpscrOperand } from './operands';
 
 /** The memory that sequences may use. The stack pointer is at its start. sequences.c agrees. */
-export const ARENA = { address: 0x20100000, bytes: 256 } as const;
+export const ARENA = { address: 0x20010000, bytes: 256 } as const;
 
 const REGISTERS = [...Array.from({ length: 13 }, (_, number) => `r${number}`), 'lr'];
 const LOW_REGISTERS = REGISTERS.slice(0, 8);
