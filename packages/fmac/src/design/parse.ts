@@ -75,7 +75,10 @@ function chooseList(text: string, name: keyof typeof NAMES): string {
     .slice(0, 8)
     .map(({ label }) => label)
     .join(', ');
-  return refuse(
+  if (named.length > 1)
+    refuse(`Several lists could be ${name}: the text has ${found}. Give one alone.`);
+  throw new UsageError(
+    'no-such-list',
     `It is not clear which list is ${name}: the text has ${found}. Name one "${name} =", or give it alone.`,
   );
 }
