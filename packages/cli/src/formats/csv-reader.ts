@@ -113,7 +113,7 @@ function timeColumn({ numeric, names, sample }: CsvTable): number | undefined {
     values.every(
       (value, n) => Math.abs(value - values[0]! - n * step) <= 2 * STEP_TOLERANCE * step,
     );
-  return isEven && (values.length > 2 || name !== undefined) ? first : undefined;
+  return isEven && (values.length > 2 || TIME_NAME.test(name ?? '?')) ? first : undefined;
 }
 
 interface Facts {
@@ -149,6 +149,7 @@ function survey(
       );
     if (time !== undefined) {
       const now = table.numberAt(line, cells, time);
+      marks.see(cells[time]!);
       if (facts.frames === 0) start = now;
       const step = facts.span / (facts.frames - 1);
       facts.isUneven ||=

@@ -39,7 +39,7 @@ export function encoderFor(path: string, signal: InputSignal): SignalEncoder {
   const ending = endingOf(path) || ('format' in signal ? '.wav' : '.csv');
   if (TABLE_ENDINGS.includes(ending))
     return 'format' in signal
-      ? csvEncoder(Q15_ONE, undefined)
+      ? csvEncoder(Q15_ONE, channelNames(signal.channelCount))
       : csvEncoder(signal.fullScale, signal.header);
   if (ending !== '.wav')
     throw new UsageError('bad-option', `--output writes .wav or .csv, not ${ending}.`);
@@ -54,6 +54,13 @@ export function encoderFor(path: string, signal: InputSignal): SignalEncoder {
     { codec: PCM_16, channelCount: signal.channelCount, sampleRate },
     signal.frames,
   );
+}
+
+/** Without a header, a row of two whole numbers could be one with a decimal comma. */
+function channelNames(count: number): string[] | undefined {
+  return count > 1
+    ? Array.from({ length: count }, (_, index) => `channel ${index + 1}`)
+    : undefined;
 }
 
 function openSource(files: Files, path: string): ByteSource {
