@@ -45,6 +45,8 @@ export class Core {
 
   /** The EXC_RETURN value that the last instruction has loaded into the PC, or 0. */
   excReturn = 0;
+  /** An exception has just begun or ended at a place where it may well do so again. */
+  jumped = false;
   /** Something has happened that only the run loop can deal with. */
   disturbed = false;
   /** Something has happened that the caller may be waiting for. */

@@ -199,12 +199,20 @@ function loadStoreOrPair(first: number, second: number, address: number): Decode
     const width = double ? 8 : 4;
     if (fd > 31) return undefined;
     return rn === PC
-      ? { op, fd, width, imm: alignedPc(address) + step }
-      : { op, fd, rn, width, imm: step };
+      ? { op, fd, width, double, imm: alignedPc(address) + step }
+      : { op, fd, rn, width, double, imm: step };
   }
   const count = double ? words & ~1 : words;
   if (indexed === up || count === 0 || fd + count > 32 || rn === PC) return undefined;
-  return { op, fd, rn, width: 4 * count, imm: up ? 0 : step, writeback: writesBack ? step : 0 };
+  return {
+    op,
+    fd,
+    rn,
+    double,
+    width: 4 * count,
+    imm: up ? 0 : step,
+    writeback: writesBack ? step : 0,
+  };
 }
 
 function wordTransfer(first: number, second: number): Decoded | undefined {

@@ -137,10 +137,10 @@ export class Exceptions {
     const toThread = (excReturn & TO_THREAD) !== 0;
     const wellFormed = (excReturn & (ALWAYS_SET | 2)) === ALWAYS_SET;
     if (!wellFormed || (!toThread && excReturn & TO_PROCESS_STACK))
-      return invalidReturn(`${formatHex(excReturn)} is not a valid EXC_RETURN`);
-    if (!nvic.isActive(exception)) return invalidReturn('its exception is not active');
+      return this.invalidReturn(`${formatHex(excReturn)} is not a valid EXC_RETURN`);
+    if (!nvic.isActive(exception)) return this.invalidReturn('its exception is not active');
     if (toThread && nvic.activeCount() > 1 && !this.core.system.bank.isSet(CCR.NONBASETHRDENA))
-      return invalidReturn('it asked for thread mode while another exception is active');
+      return this.invalidReturn('it asked for thread mode while another exception is active');
     return undefined;
   }
 
@@ -164,12 +164,13 @@ export class Exceptions {
     }
     const xpsr = words[7]!;
     if (toThread !== ((xpsr & IPSR) === 0))
-      return invalidReturn('the xPSR on the stack does not fit its EXC_RETURN');
+      return this.invalidReturn('the xPSR on the stack does not fit its EXC_RETURN');
 
     for (let index = 0; index < 4; index++) r[index] = words[index]!;
     r[12] = words[4]!;
     r[LR] = words[5]!;
     core.pc = words[6]! & ~1;
+    core.jumped = true;
     core.xpsr = xpsr;
     const padded = xpsr & PADDED && (extended || core.system.bank.isSet(CCR.STKALIGN));
     r[stack] = (frame + (extended ? EXTENDED_FRAME_BYTES : BASIC_FRAME_BYTES)) | (padded ? 4 : 0);
@@ -181,6 +182,7 @@ export class Exceptions {
   }
 
   private jump(vector: number): void {
+    this.core.jumped = true;
     this.core.pc = vector & ~1;
     this.core.thumb = (vector & 1) === 1;
   }
@@ -199,13 +201,14 @@ export class Exceptions {
     }
   }
 
+  private invalidReturn(reason: string): Abort {
+    const handler = this.nvic.name(this.current);
+    return new Abort('INVPC', `the ${handler} handler could not return, because ${reason}`);
+  }
+
   private noVector(exception: number): Abort {
     const address = this.vectorAddress(exception);
     const cause = `there is no vector to read at ${formatHex(address)}: check VTOR`;
     return new Abort('VECTTBL', cause, address);
   }
-}
-
-function invalidReturn(reason: string): Abort {
-  return new Abort('INVPC', `a handler could not return, because ${reason}`);
 }

@@ -7,18 +7,27 @@ export function branch(core: Core, target: number): void {
 }
 
 /** BLXWritePC: without the Thumb bit, the next instruction faults. */
-export function interwork(core: Core, target: number): void {
+export function branchAndLink(core: Core, target: number): void {
   branch(core, target);
-  if (target & 1) return;
-  core.thumb = false;
-  core.disturb();
+  if (!(target & 1)) leaveThumb(core);
 }
 
-/** BXWritePC: in a handler, the top addresses mean a return from it. */
+/** BXWritePC */
 export function branchExchange(core: Core, target: number): void {
-  if (target >> 28 !== -1 || core.port.nvic.state.current === 0) return interwork(core, target);
   core.time.left -= BRANCH_CYCLES;
-  core.nextPc = core.pc;
-  core.excReturn = target;
+  exchangeTo(core, target);
+}
+
+/** In a handler, the top addresses mean a return from it. */
+export function exchangeTo(core: Core, target: number): void {
+  core.nextPc = target & ~1;
+  if (target >> 28 === -1 && core.port.nvic.state.current !== 0) {
+    core.excReturn = target;
+    core.disturb();
+  } else if (!(target & 1)) leaveThumb(core);
+}
+
+function leaveThumb(core: Core): void {
+  core.thumb = false;
   core.disturb();
 }

@@ -6,7 +6,7 @@ import { floatDisabled } from '../exceptions/float-context';
 import { EVENT } from '../scratch';
 import { systemControlRegisters } from '../system/registers';
 import { holds } from './alu';
-import { branch, branchExchange, interwork } from './branch';
+import { branch, branchAndLink, branchExchange } from './branch';
 import type { Instruction, Semantics } from './instruction';
 import { addressOf } from './memory';
 import { readSpecial, Special, writeApsr, writeSpecial } from './special-registers';
@@ -29,7 +29,7 @@ export const controlSemantics: Semantics<ControlOp> = {
   },
   bx: (core, i) => branchExchange(core, core.r[i.rm]!),
   blx(core, i) {
-    interwork(core, core.r[i.rm]!);
+    branchAndLink(core, core.r[i.rm]!);
     core.r[LR] = i.end | 1;
   },
   jump: (core, i) => branch(core, core.r[i.rm]! + (i.rn === NONE ? 0 : core.r[i.rn]!)),

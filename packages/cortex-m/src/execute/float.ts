@@ -2,9 +2,10 @@ import type { Core } from '../core';
 import { NONE, type FloatOp, type Operation } from '../decode/operation';
 import { FPSCR_BITS } from '../exceptions/float-context';
 import type { FloatOperations } from '../float';
+import { FZ, IXC, RMODE } from '../float/status';
 import { FLOAT_READY, FPSCR, S0 } from '../scratch';
 import { extend, holds } from './alu';
-import type { Semantics } from './instruction';
+import type { Instruction, Semantics } from './instruction';
 import { addressOf, writeBack } from './memory';
 
 const SIGN = 0x80000000 | 0;
@@ -15,8 +16,8 @@ function registers(core: Core): Int32Array {
   return core.r;
 }
 
-function unit(core: Core, i: Operation): FloatOperations {
-  registers(core);
+function unit(core: Core, i: Instruction): FloatOperations {
+  i.seen |= (registers(core)[FPSCR]! ^ IXC) & (IXC | FZ | RMODE);
   return i.double ? core.fpu.double : core.fpu.single;
 }
 
@@ -87,7 +88,7 @@ export const floatSemantics: Semantics<FloatOp> = {
     unit(core, i).roundToIntegral(i.fd, i.fm, i.rounding ?? core.fpu.rounding, i.signals);
   },
   vcvtPrecision(core, i) {
-    registers(core);
+    unit(core, i);
     if (i.double) core.fpu.doubleToSingle(i.fd, i.fm);
     else core.fpu.singleToDouble(i.fd, i.fm);
   },

@@ -27,7 +27,10 @@ export class Instruction extends Operation implements AccessSite {
   /** `Guard` bits: reasons to look closer before it is executed. */
   guards = 0;
   window: Window = NO_WINDOW;
+  /** The memories that it has accessed; for floating-point arithmetic, FPSCR's unusual settings. */
   seen = 0;
+  /** How often the translator's own loop has interpreted it. */
+  runs = 0;
   /** How often control has arrived here by a jump, while there was no translation. */
   heat = 0;
   /** The translation that starts here. */

@@ -114,7 +114,7 @@ export class Machine implements Processor {
     const { debug } = core;
     const quietUntil = Math.min(scheduler.next, this.askAt);
     const probes = options.skipIdle && scheduler.now >= this.idle.dueAt;
-    const translates = options.engine === 'jit' && !debug.watching && this.translator.prepare();
+    const translates = options.engine === 'jit' && !debug.watching && !this.translator.forbidden;
     this.openSlice(probes ? quietUntil : this.sliceEnd());
     if (this.nvic.ready) return core.exceptions.enter();
     if (!core.thumb) {

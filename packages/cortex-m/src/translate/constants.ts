@@ -1,0 +1,21 @@
+import type { Core } from '../core';
+import type { Instruction } from '../execute/instruction';
+import { READ_GUARDS } from '../memory/guard';
+
+/**
+ * What an instruction would load from flash, if that holds for as long as the instruction stays
+ * decoded: it lies in the same memory, and whoever may execute the one may read the other.
+ */
+export function readConstant(
+  core: Core,
+  instruction: Instruction,
+  address: number,
+  size: number,
+): number | undefined {
+  const window = core.windows.find(instruction.address, instruction.size);
+  if (!window?.readOnly || !window.holds(address, size) || address & (size - 1)) return undefined;
+  // Each privilege's fetch guard lies two bits above its read guard.
+  const unreadable = core.windows.guardsAt(window, address, size) & READ_GUARDS;
+  if ((unreadable << 2) & ~instruction.guards) return undefined;
+  return core.port.bus.peek(address >>> 0, size as 1 | 2 | 4) | 0;
+}

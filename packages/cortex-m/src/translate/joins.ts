@@ -1,0 +1,94 @@
+import type { Code } from '../wasm/encoding';
+import { br, local } from '../wasm/instructions';
+import { allFrom, FLAG_GROUPS, storeFlag, type Flags } from './flags';
+import type { Node } from './graph';
+import { FIRST_REGISTER, FUEL } from './locals';
+import { loopRegisters, overwrittenFlags } from './lookahead';
+import { loadWord } from './words';
+import { fuelAfter, knowNothing, type Knowledge, type Writer } from './writer';
+
+/** A jump to a label that is not written yet, with room for the code that makes it fit there. */
+interface Arrival {
+  readonly known: Knowledge;
+  readonly fitting: Code[];
+}
+
+/** Where paths meet, each must bring registers, flags and fuel into the same state. */
+export class Joins {
+  private readonly arrivals = new Map<Node, Arrival[]>();
+  private readonly loopStarts = new Map<Node, Knowledge>();
+
+  constructor(private readonly writer: Writer) {}
+
+  jumpForward(target: Node): void {
+    const { writer } = this;
+    const arrival = { known: { ...writer.known }, fitting: [] };
+    this.arrivals.set(target, [...(this.arrivals.get(target) ?? []), arrival]);
+    writer.emit([arrival.fitting, br(writer.depthOf(target))]);
+  }
+
+  /** At a label, once all jumps to it are written: keeps whatever they agree on. */
+  meet(node: Node): void {
+    const arrivals = this.arrivals.get(node)!;
+    const common = { ...arrivals[0]!.known };
+    for (const { known } of arrivals) {
+      common.cached &= known.cached;
+      common.float &= known.float;
+      common.covered = Math.min(common.covered, known.covered);
+      for (const group of FLAG_GROUPS) {
+        if (known.flags[group] !== common.flags[group])
+          common.flags = { ...common.flags, [group]: 'stored' };
+      }
+    }
+    common.flags = withoutOrphans(common.flags);
+    for (const { known, fitting } of arrivals) fitting.push(fit(known, common, node));
+    this.writer.known = common;
+  }
+
+  /** Just before a loop's start. */
+  enterLoop(header: Node): void {
+    const { writer } = this;
+    const start = { ...knowNothing(), cached: loopRegisters(header.body!) };
+    // Nothing in a loop without calls can change the FPU's settings.
+    if (start.cached !== 0) start.float = writer.known.float;
+    writer.emit(fit(writer.known, start, header));
+    this.loopStarts.set(header, start);
+    writer.known = { ...start };
+  }
+
+  jumpBack(header: Node): void {
+    const { writer } = this;
+    const start = this.loopStarts.get(header)!;
+    writer.emit([fit(writer.known, start, header), br(writer.depthOf(start))]);
+  }
+
+  /** What stands for a loop among the writer's labels. */
+  labelOfLoop(header: Node): unknown {
+    return this.loopStarts.get(header);
+  }
+}
+
+/** `conditionHolds` takes N and Z from a difference to mean that all flags come from it. */
+function withoutOrphans(flags: Flags): Flags {
+  const orphaned = flags.nz === 'difference' && (flags.c !== flags.nz || flags.v !== flags.nz);
+  return orphaned ? allFrom('stored') : flags;
+}
+
+function fit(from: Knowledge, to: Knowledge, node: Node): Code {
+  const code: Code[] = [];
+  // A flag need not be stored if the fuel is sure to last until it has been replaced.
+  const overwritten = overwrittenFlags(node);
+  const unseen = from.covered >= overwritten.cycles ? overwritten.groups : [];
+  for (const group of FLAG_GROUPS) {
+    if (from.flags[group] !== to.flags[group] && !unseen.includes(group))
+      code.push(storeFlag(from.flags, group));
+  }
+  for (let missing = to.cached & ~from.cached; missing !== 0; missing &= missing - 1) {
+    const register = 31 - Math.clz32(missing & -missing);
+    code.push(local.set(FIRST_REGISTER + register, loadWord(register)));
+  }
+  const [cycles, instructions] = [from.cycles - to.cycles, from.instructions - to.instructions];
+  if (cycles !== 0 || instructions !== 0)
+    code.push(local.set(FUEL, fuelAfter(cycles, instructions)));
+  return code;
+}
