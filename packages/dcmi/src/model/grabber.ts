@@ -183,14 +183,17 @@ export class Grabber {
     const { window } = this;
     const { column, word, wordBytes } = this.state;
     let kept = window.keptBefore(column);
+    const start = offset + window.columnOf(kept) - column;
     const asSent = data instanceof Uint8Array && window.contiguous && window.sampleBytes === 1;
-    if (asSent && wordBytes === 0) {
-      const start = offset + window.columnOf(kept) - column;
-      return data.subarray(start, start + length);
-    }
+    if (asSent && wordBytes === 0) return data.subarray(start, start + length);
+
     if (this.scratch.length < length) this.scratch = new Uint8Array(length);
     const bytes = this.scratch.subarray(0, length);
     for (let at = 0; at < wordBytes; at++) bytes[at] = word >>> (8 * at);
+    if (asSent) {
+      bytes.set(data.subarray(start, start + length - wordBytes), wordBytes);
+      return bytes;
+    }
     for (let at = wordBytes; at < length; at += window.sampleBytes) {
       const sample = sampleOf(data, offset + window.columnOf(kept++) - column) & window.sampleMask;
       bytes[at] = sample;

@@ -54,10 +54,10 @@ export class Sampler {
 
   private sample(): void {
     const { state, grabber } = this;
-    if (state.cursor < state.runEnd) this.burst();
-    const now = this.wire.clock.cycles;
+    let now = this.wire.clock.cycles;
     while (state.cursor <= now) {
       if (state.cursor >= state.runEnd) this.enterRun();
+      if (this.sync.valid) now += this.burst(now);
       this.takeUntil(now + 1);
     }
     const wordDue = this.sync.valid && grabber.wordsWithin(state.runEnd - state.cursor) > 0;
@@ -86,24 +86,26 @@ export class Sampler {
   /**
    * Where the DMA would take each word before the next is ready, hands it those of this run at once.
    * The last one that is due is left to the usual path, so that a burst ends at an ordinary alarm.
+   * Returns the clocks that it has skipped.
    */
-  private burst(): void {
+  private burst(now: number): number {
     const { state, grabber, output } = this;
     const { clock } = this.wire;
     const quiet = clock.quietCycles();
-    if (quiet < grabber.clocksPerWord || !output.empty || !this.sync.valid) return;
+    if (quiet < grabber.clocksPerWord || !output.empty) return 0;
     const busCyclesPerWord = (grabber.clocksPerWord * this.context.clock.hz) / clock.hz;
-    if (busCyclesPerWord < output.request.itemCycles + 1) return;
+    if (busCyclesPerWord < output.request.itemCycles + 1) return 0;
 
-    const now = clock.cycles;
     const due = grabber.wordsWithin(Math.min(state.runEnd, now + quiet + 1) - state.cursor);
-    if (due < 2) return;
+    if (due < 2) return 0;
     const words = Math.min(due - 1, output.request.runLength(DR, 4, 'push'));
-    if (words === 0) return;
+    if (words === 0) return 0;
     const clocks = grabber.clocksFor(words);
     grabber.takeBurst(this.runData(), state.cursor - state.runStart, words);
     state.cursor += clocks;
-    clock.skip(state.cursor + grabber.clocksFor(1) - 1 - now);
+    const skipped = state.cursor + grabber.clocksFor(1) - 1 - now;
+    clock.skip(skipped);
+    return skipped;
   }
 
   private runData(): SensorRun['data'] {
