@@ -39,7 +39,9 @@ export async function serve() {
 }
 
 function findChromium() {
-  const onPath = (process.env.PATH ?? '').split(delimiter).map((folder) => join(folder, 'chromium'));
+  const onPath = (process.env.PATH ?? '')
+    .split(delimiter)
+    .map((folder) => join(folder, 'chromium'));
   const path = process.env.CHROMIUM ?? onPath.find((candidate) => existsSync(candidate));
   if (path) return path;
   throw new Error('These tests need Chromium: put it on PATH, or its path in CHROMIUM.');

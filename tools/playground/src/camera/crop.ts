@@ -1,5 +1,5 @@
 import type { CropWindow } from '@mcu/hal';
-import { checkbox, numberField, row } from '../page/controls';
+import { checkbox, numberField } from '../page/controls';
 import { element } from '../page/dom';
 import { SENSOR } from './picture';
 
@@ -13,10 +13,10 @@ export class CropEditor {
   readonly outline = element('div', { class: 'crop' });
   readonly #enabled = checkbox('Crop', true);
   readonly #fields = {
-    x: numberField('Left', { value: 64, min: 0, max: SENSOR.width - 1 }),
-    y: numberField('Top', { value: 12, min: 0, max: SENSOR.height - 1 }),
+    x: numberField('Left', { value: 48, min: 0, max: SENSOR.width - 1 }),
+    y: numberField('Top', { value: 16, min: 0, max: SENSOR.height - 1 }),
     width: numberField('Width', { value: 224, min: 1, max: SENSOR.width }),
-    height: numberField('Height', { value: 168, min: 1, max: SENSOR.height }),
+    height: numberField('Height', { value: 188, min: 1, max: SENSOR.height }),
   };
   readonly #numbers: HTMLFieldSetElement;
 
@@ -24,9 +24,8 @@ export class CropEditor {
     const { x, y, width, height } = this.#fields;
     this.#numbers = element(
       'fieldset',
-      { class: 'stack', 'aria-label': 'Crop window' },
-      row(x.node, y.node),
-      row(width.node, height.node),
+      { class: 'crop-numbers', 'aria-label': 'Crop window' },
+      ...Object.values(this.#fields).map(({ node }) => node),
     );
     this.node = element('div', { class: 'stack' }, this.#enabled.node, this.#numbers);
     this.node.addEventListener('input', () => this.#draw());

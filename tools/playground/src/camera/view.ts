@@ -108,7 +108,15 @@ export function cameraView(): View {
   const figure = (screen: HTMLElement, caption: string) =>
     element('figure', {}, screen, element('figcaption', {}, caption));
   view.fill(
-    [zone.node, format.node, crop.node, edge.node, hsync.node, vsync.node],
+    [
+      zone.node,
+      format.node,
+      crop.node,
+      edge.node,
+      hsync.node,
+      vsync.node,
+      hint('The left-hand polarities are the sensor’s.'),
+    ],
     [
       card(
         'Capture',

@@ -49,7 +49,12 @@ export function runFilter(settings: FilterInput, link: Link<FilterResult>): void
     (event) => {
       if (event.kind !== 'access' || event.register !== 'RDATA' || ++index < 0) return;
       const note = `x[${index}] = ${input[index]}, y[${index}] = ${(event.value << 16) >> 16}`;
-      moments.push({ time: event.time, note, registers: mcu.inspect('FMAC') });
+      // The read has just taken the output away, so RDATA is shown as it was read.
+      const { value, fields } = event;
+      const registers = mcu
+        .inspect('FMAC')
+        .map((each) => (each.name === 'RDATA' ? { ...each, value, fields } : each));
+      moments.push({ time: event.time, note, registers });
     },
     { kinds: ['access'], sources: ['FMAC'] },
   );

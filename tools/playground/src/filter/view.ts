@@ -19,9 +19,16 @@ export function filterView(): View {
   );
   const names = Object.keys(EXAMPLES);
   const example = menu('Example', Object.fromEntries(names.map((name) => [name, name])));
-  const coefficients = element('textarea', { rows: 9, spellcheck: 'false', autocapitalize: 'off' });
+  const coefficients = element('textarea', {
+    rows: 11,
+    spellcheck: 'false',
+    autocapitalize: 'off',
+  });
   const takeExample = () => (coefficients.value = EXAMPLES[example.value]!);
   example.node.addEventListener('input', takeExample);
+  example.node
+    .querySelector('select')!
+    .append(element('option', { value: '', hidden: true, disabled: true }, 'Your own'));
   coefficients.addEventListener('input', () => (example.value = ''));
   const signal = menu<FilterInput['signal']>('Test signal', {
     tones: 'Two tones',
@@ -31,7 +38,7 @@ export function filterView(): View {
     impulse: 'Impulse',
   });
   const rate = numberField('Sample rate (Hz)', { value: 48000, min: 1, max: 1e9, step: 'any' });
-  const clip = checkbox('Clip the output, or else wrap', true);
+  const clip = checkbox('Clip on overflow (CLIPEN)', true);
 
   const facts = new Facts();
   const response = new Chart({

@@ -42,6 +42,7 @@ const UPDATE_MS = 80;
 const SLICE = { us: 500 };
 const SHOWN_CHARACTERS = 20_000;
 const CPU = 'CPU';
+const CORE_BLOCKS = ['NVIC', 'SCB', 'SysTick'];
 const CPU_REGISTERS = [
   ...['pc', 'lr', 'sp', 'xpsr'],
   ...Array.from({ length: 13 }, (_, number) => `r${number}`),
@@ -89,8 +90,10 @@ class Board {
   constructor(readonly firmware: Firmware) {
     const { mcu } = firmware;
     this.pins = new PinHistory(mcu);
-    const modelled = Object.keys(mcu.device.peripherals).filter((name) => hasModel(mcu, name));
-    this.blocks = [CPU, ...modelled.sort()];
+    const modelled = [...CORE_BLOCKS, ...Object.keys(mcu.device.peripherals).sort()].filter(
+      (name) => hasModel(mcu, name),
+    );
+    this.blocks = [CPU, ...modelled];
   }
 
   obey(command: FirmwareCommand): void {

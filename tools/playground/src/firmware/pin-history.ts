@@ -1,6 +1,6 @@
 import { gpio, type Mcu, type Pin, type PinLevel, type PinMode } from '@mcu/hal';
 
-/** The levels that a pin had in one slot of time. More than one is `changing`. */
+/** A pin's level at the end of a slot of time, or `changing` if it changed more than once in it. */
 export type SlotLevel = PinLevel | 'changing';
 
 /** A pin now, and in the last two seconds. */
@@ -52,15 +52,16 @@ class Track {
   readonly resetMode: PinMode;
   private readonly slots = new Array<SlotLevel>(SLOTS).fill('floating');
   private newestSlot = -1;
+  private changedInSlot = -1;
   private level: PinLevel;
 
   constructor(readonly pin: Pin) {
     this.resetMode = pin.mode;
     this.level = pin.level;
     pin.watch((level, time) => {
-      // Leaving or entering the floating state is no edge.
-      const isEdge = level !== 'floating' && this.level !== 'floating';
-      this.until(time)[SLOTS - 1] = isEdge ? 'changing' : level;
+      const slots = this.until(time);
+      slots[SLOTS - 1] = this.changedInSlot === this.newestSlot ? 'changing' : level;
+      this.changedInSlot = this.newestSlot;
       this.level = level;
       this.used = true;
     });

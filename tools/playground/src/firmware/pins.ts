@@ -59,8 +59,16 @@ class PinRow {
 
   show({ mode, level, history }: PinState): void {
     this.node.dataset.level = level;
-    setText(this.state, `${mode}, ${level}`);
+    // A peripheral's signal is not drawn on its pin.
+    setText(
+      this.state,
+      mode === 'alternate' && level === 'floating' ? 'alternate function' : `${mode}, ${level}`,
+    );
     this.driver.hidden = mode !== 'input' && this.driver.selectedIndex === 0;
+    this.node.classList.toggle(
+      'quiet',
+      history.every((slot) => slot === 'floating'),
+    );
     this.lane.show(
       history.flatMap((slot, index): LaneStep[] => {
         const x = index / history.length;

@@ -39,7 +39,8 @@ export function firmwareView(): View {
   const story = element('p', { class: 'story' });
   const serial = new SerialConsole(send);
   const pins = new PinTable(send);
-  const block = element('select', { 'aria-label': 'Registers of' });
+  // The sample's LED is on this port.
+  const block = element('select', { 'aria-label': 'Registers of' }, new Option('GPIOA'));
   const inspect = () => send({ kind: 'inspect', block: block.value });
   block.addEventListener('input', inspect);
   view.registers.toolbar.append(block);

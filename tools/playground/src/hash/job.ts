@@ -17,10 +17,9 @@ export interface HashMoment extends Moment {
   readonly afterGap: boolean;
 }
 
-/** The digest, and a recording of the first and last blocks. */
+/** A recording of the first and last blocks. While a long file is under way, it has only the first. */
 export interface HashResult extends Recording<HashMoment> {
-  readonly digest: string;
-  readonly seconds: number;
+  readonly outcome?: { readonly digest: string; readonly seconds: number };
   readonly hclkHz: number;
 }
 
@@ -42,22 +41,27 @@ export async function hashFile(input: HashInput, link: Link<HashResult>): Promis
   const startedAt = mcu.time;
   const stream = new HashDriver(mcu).createHash(algorithm, { mode });
   const moments: HashMoment[] = [];
+  const show = (outcome?: HashResult['outcome']) =>
+    link.show({
+      outcome,
+      hclkHz: mcu.rcc.frequencies.hclkHz,
+      moments: moments.map((moment) => ({ ...moment, time: moment.time - startedAt })),
+      diagnostics: mcu.diagnostics,
+    });
 
   const lastPieceAt = file.size > SHORT_BYTES ? file.size - EDGE_BYTES : 0;
   if (lastPieceAt > 0) record(mcu, moments, EDGE_BYTES / 4);
   for (let from = 0; from < lastPieceAt; from += PIECE_BYTES) {
     link.progress(from / file.size);
     stream.update(await read(from, Math.min(from + PIECE_BYTES, lastPieceAt)));
+    if (from === 0 && lastPieceAt > PIECE_BYTES) show();
     await link.rest();
   }
   record(mcu, moments, Infinity);
   const digest = stream.digest(await read(lastPieceAt, file.size));
-  link.show({
+  show({
     digest: Array.from(digest, (byte) => byte.toString(16).padStart(2, '0')).join(''),
     seconds: mcu.time - startedAt,
-    hclkHz: mcu.rcc.frequencies.hclkHz,
-    moments,
-    diagnostics: mcu.diagnostics,
   });
 }
 

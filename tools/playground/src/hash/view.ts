@@ -46,11 +46,12 @@ export function hashView(): View {
       Math.min(Math.max((next.time - moment.time) * 1e6 * MS_PER_MICROSECOND, 90), 900),
   );
   const simulator = new Simulator('hash', view, (result) => {
-    progress.hidden = true;
-    digest.value = result.digest;
+    const { outcome } = result;
+    progress.hidden = outcome !== undefined;
+    digest.value = outcome?.digest ?? '';
     facts.show({
-      'Time on the chip': formatSeconds(result.seconds),
-      Throughput: `${(file.size / result.seconds / 1e6).toFixed(1)} MB/s`,
+      'Time on the chip': outcome ? formatSeconds(outcome.seconds) : '…',
+      Throughput: outcome ? `${(file.size / outcome.seconds / 1e6).toFixed(1)} MB/s` : '…',
       'Bus clock': formatHz(result.hclkHz),
     });
     fifo.load(result.moments);

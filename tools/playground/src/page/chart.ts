@@ -7,6 +7,8 @@ export interface ChartSeries extends Omit<uPlot.Series, 'stroke' | 'fill' | 'val
   readonly colour: string;
   /** Dots of this size in place of a line. */
   readonly dotSize?: number;
+  /** Shades the area from the line to this value. */
+  readonly shadeTo?: number;
 }
 
 /** A chart's series, and how its axes read. */
@@ -31,7 +33,12 @@ export class Chart {
 
   constructor(options: ChartOptions) {
     const { description, height, formatX, formatY } = options;
-    this.node = element('div', { class: 'chart', role: 'img', 'aria-label': description });
+    this.node = element('div', {
+      class: 'chart',
+      role: 'group',
+      tabindex: 0,
+      'aria-label': `${description}. The arrow keys read it out.`,
+    });
     this.#plot = new uPlot(
       {
         width: 300,
@@ -52,6 +59,8 @@ export class Chart {
       this.node,
     );
     this.#plot.over.append(this.#playhead);
+    this.node.querySelector('.u-legend')!.ariaLive = 'polite';
+    this.node.addEventListener('keydown', (event) => this.#moveCursor(event));
     new ResizeObserver(() => {
       const width = this.node.clientWidth;
       if (width > 0 && width !== this.#plot.width) this.#plot.setSize({ width, height });
@@ -71,6 +80,22 @@ export class Chart {
     this.#playhead.hidden = !(x >= min && x <= max);
     this.#playhead.style.left = `${(100 * (x - min)) / (max - min)}%`;
   }
+
+  #moveCursor(event: KeyboardEvent): void {
+    const plot = this.#plot;
+    const [first = 0, last = 0] = plot.series[0]!.idxs ?? [];
+    const at = plot.legend.idx ?? first;
+    const stride = event.shiftKey ? 10 : 1;
+    const to = { ArrowLeft: at - stride, ArrowRight: at + stride, Home: first, End: last }[
+      event.key
+    ];
+    if (to === undefined || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    const idx = Math.min(Math.max(to, first), last);
+    plot.setCursor({ left: Math.max(plot.valToPos(plot.data[0][idx]!, 'x'), 0), top: 0 });
+    // Several points can share a pixel.
+    plot.setLegend({ idx });
+  }
 }
 
 function axis(format: (value: number) => string): uPlot.Axis {
@@ -84,16 +109,22 @@ function axis(format: (value: number) => string): uPlot.Axis {
 }
 
 function styled(series: ChartSeries, format: (value: number) => string): uPlot.Series {
-  const { colour, dotSize, ...own } = series;
+  const { colour, dotSize, shadeTo, ...own } = series;
   const stroke = paint(colour);
   const look = dotSize
-    ? { paths: () => null, points: { show: true, size: dotSize, fill: stroke } }
+    ? { class: 'dots', paths: () => null, points: { show: true, size: dotSize, fill: stroke } }
     : { points: { show: false } };
-  return { stroke, width: 2, value: legendValue(format), ...look, ...own };
+  const shade = shadeTo === undefined ? {} : { fill: () => translucent(stroke()), fillTo: shadeTo };
+  return { stroke, width: 2, value: legendValue(format), ...look, ...shade, ...own };
 }
 
 function legendValue(format: (value: number) => string): uPlot.Series.Value {
   return (_, value: number | null | undefined) => (typeof value === 'number' ? format(value) : '');
+}
+
+/** @param colour - With six hexadecimal digits. */
+function translucent(colour: string): string {
+  return `${colour}24`;
 }
 
 function paint(variable: string): () => string {

@@ -1,6 +1,9 @@
 import { formatHex, type RegisterValue } from '@mcu/hal';
 import { card, element, setText } from './dom';
 
+/** Of a register with this many fields, only those that are not 0 are shown. */
+const MANY_FIELDS = 16;
+
 interface Row {
   readonly value: HTMLElement;
   readonly fields: ReadonlyMap<string, HTMLElement>;
@@ -45,7 +48,7 @@ export class RegisterTable {
           { 'data-register': `${block}.${name}` },
           element('dt', {}, element('span', {}, `${block}.`), name),
           value,
-          element('dd', { class: 'fields' }, ...chips),
+          element('dd', { class: values.size < MANY_FIELDS ? 'fields' : 'fields many' }, ...chips),
         ),
       );
       return { value, fields: values };

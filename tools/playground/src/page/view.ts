@@ -20,7 +20,12 @@ export class View {
       element('div', { class: 'lead' }, element('h2', {}, title), element('p', {}, introduction)),
       this.#settings,
       element('div', { class: 'stage' }, this.#alert, this.#results),
-      this.registers.node,
+      element(
+        'div',
+        { class: 'inside' },
+        card('Diagnostics', this.diagnostics.node),
+        this.registers.node,
+      ),
     );
   }
 
@@ -43,7 +48,7 @@ export class View {
   fill(settings: Node[], results: Node[], onChange: () => void): void {
     this.#settings.append(...settings);
     this.#settings.addEventListener('input', onChange);
-    this.#results.append(...results, card('Diagnostics', this.diagnostics.node));
+    this.#results.append(...results);
   }
 
   /** What is wrong with the first number among the settings that is out of its range. */

@@ -44,7 +44,8 @@ export function feedWatchdog(input: WatchdogInput, link: Link<WatchdogResult>): 
     };
   };
   const keepLooking = () => {
-    moments.push(look());
+    const moment = look();
+    if (fieldsOf(moment.registers, 'CR').WDGA) moments.push(moment);
     mcu.after({ ms: totalMs / LOOKS }, keepLooking);
   };
 
@@ -62,7 +63,7 @@ export function feedWatchdog(input: WatchdogInput, link: Link<WatchdogResult>): 
     }
     const driver = new WwdgDriver(mcu);
     timing = driver.start({ min: { ms: input.minMs }, max: { ms: input.maxMs } });
-    if (moments.length === 0) keepLooking();
+    if (mcu.resets.length === 0) keepLooking();
     else moments.push(look());
     for (;;) {
       mcu.advance({ ms: input.periodMs });
@@ -73,6 +74,8 @@ export function feedWatchdog(input: WatchdogInput, link: Link<WatchdogResult>): 
     }
   };
   mcu.run(program, { for: { ms: totalMs } });
+  // A look can fall within a refresh, which is noted only once it has been accepted.
+  moments.sort((a, b) => a.time - b.time);
   const { margins } = mcu.model(wwdg);
   link.show({ timing: timing!, margins, moments, diagnostics: mcu.diagnostics });
 }

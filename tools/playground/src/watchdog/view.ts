@@ -35,8 +35,8 @@ export function watchdogView(): View {
     yRange: (_, __, max) => [0x3e, max + 2],
     ySteps: [1, 2, 4, 8, 16],
     series: [
-      { label: 'Counter T', colour: '--accent' },
-      { label: 'Window W', colour: '--second', width: 1.5, dash: [6, 4] },
+      { label: 'Counter T', colour: '--text', width: 1.5 },
+      { label: 'Window, from W down', colour: '--good', width: 1, shadeTo: 0x40 },
       { label: 'Refresh', colour: '--good', dotSize: 10 },
       { label: 'Reset', colour: '--bad', dotSize: 10 },
     ],
@@ -54,14 +54,15 @@ export function watchdogView(): View {
     facts.show({
       'Bus clock': formatHz(timing.pclkHz),
       Prescaler: String(timing.prescaler),
-      Counter: formatHex(timing.counter, 2),
-      Window: formatHex(timing.window, 2),
+      'Reload T': `${formatHex(timing.counter, 2)} = ${timing.counter}`,
+      'Window W': `${formatHex(timing.window, 2)} = ${timing.window}`,
       'One step': formatSeconds(timing.stepSeconds),
     });
     const dots = (kind: WatchdogMoment['event']) =>
       moments.map(({ event, counter }) => (event === kind ? counter : null));
     timeline.show([
-      moments.map(({ time }) => time),
+      // The watchdog starts a few cycles after power-on, and the axis at 0.
+      moments.map(({ time }, index) => (index === 0 ? 0 : time)),
       moments.map(({ counter }) => counter),
       moments.map(() => timing.window),
       dots('refresh'),

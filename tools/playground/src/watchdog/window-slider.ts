@@ -33,7 +33,7 @@ export class WindowSlider {
     const zones = [
       ['bad', 'Too early', opening.minSeconds],
       ['doubtful', '', guaranteed.minSeconds],
-      ['good', 'Window', guaranteed.maxSeconds],
+      ['good', 'Safe', guaranteed.maxSeconds],
       ['doubtful', '', timeout.maxSeconds],
       ['bad', 'Too late', max / 1000],
     ] as const;

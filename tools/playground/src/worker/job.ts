@@ -13,7 +13,7 @@ export interface Link<Result, Command = never> {
 
 /** The chip at one point of a run. */
 export interface Moment {
-  /** Seconds since power-on. */
+  /** Seconds into the run. */
   readonly time: number;
   /** What is happening, in a few words. */
   readonly note: string;
