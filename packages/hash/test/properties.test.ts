@@ -123,7 +123,7 @@ test("any job, split anywhere and suspended at any moment for another hash, give
         expect([codes(mcu), driver.errorCode]).toEqual([[], 0]);
       },
     ),
-    { numRuns: Number(process.env.HASH_RUNS ?? 300) },
+    { numRuns: 300 },
   );
   // Each of the three modes was suspended in a plain hash and in each step of an HMAC.
   expect(suspensions.size).toBe(12);
@@ -256,7 +256,7 @@ test.each([
       fc.array(action, { maxLength: 40, size: 'max' }),
       survives,
     ),
-    { numRuns: Number(process.env.HASH_RUNS ?? 40) },
+    { numRuns: 40 },
   );
 });
 

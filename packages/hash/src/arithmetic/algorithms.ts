@@ -13,11 +13,10 @@ export interface Algorithm {
   /** Whether the length in the padding, and the digest, are little-endian. */
   readonly littleEndian: boolean;
   readonly initial: readonly number[];
-  /** `block` holds 16 big-endian message words, which stay, and room for SCHEDULE_WORDS. */
-  compress(chain: Int32Array, block: Int32Array): void;
+  /** Takes the 64-byte block at `offset` into the chaining value. */
+  compress(chain: Int32Array, message: DataView, offset: number): void;
 }
 
-export const SCHEDULE_WORDS = 80;
 export const CHAIN_WORDS = 8;
 
 /** In the order of CR.ALGO. */

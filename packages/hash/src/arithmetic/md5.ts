@@ -1,4 +1,4 @@
-import { reverseBytes, rotateLeft } from './words';
+import { rotateLeft } from './words';
 
 /** The integer part of 2^32 |sin(n)|, for n from 1. */
 const SINES = /* @__PURE__ */ new Int32Array([
@@ -16,7 +16,7 @@ const SINES = /* @__PURE__ */ new Int32Array([
 const ROTATIONS = [7, 12, 17, 22, 5, 9, 14, 20, 4, 11, 16, 23, 6, 10, 15, 21];
 
 /** RFC 1321, section 3.4. MD5 alone reads its message as little-endian words. */
-export function compressMd5(chain: Int32Array, block: Int32Array): void {
+export function compressMd5(chain: Int32Array, message: DataView, offset: number): void {
   let a = chain[0]!;
   let b = chain[1]!;
   let c = chain[2]!;
@@ -38,7 +38,7 @@ export function compressMd5(chain: Int32Array, block: Int32Array): void {
       mixed = c ^ (b | ~d);
       word = 7 * step;
     }
-    const sum = (a + mixed + SINES[step]! + reverseBytes(block[word & 15]!)) | 0;
+    const sum = (a + mixed + SINES[step]! + message.getInt32(offset + 4 * (word & 15), true)) | 0;
     a = d;
     d = c;
     c = b;

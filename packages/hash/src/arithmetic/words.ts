@@ -1,6 +1,8 @@
 export const BLOCK_WORDS = 16;
 export const BLOCK_BYTES = 64;
 export const BLOCK_BITS = 512;
+/** CR.DATATYPE for a message of bytes. */
+export const BYTE_DATA = 2;
 
 export function rotateLeft(word: number, bits: number): number {
   return (word << bits) | (word >>> (32 - bits));
@@ -18,7 +20,7 @@ function reverseBits(word: number): number {
 
 /** What CR.DATATYPE makes of a word written to DIN. The result joins the message from bit 31. */
 export function swap(word: number, dataType: number): number {
-  if (dataType === 2) return reverseBytes(word);
+  if (dataType === BYTE_DATA) return reverseBytes(word);
   if (dataType === 1) return rotateLeft(word, 16);
   return dataType === 3 ? reverseBits(word) : word;
 }
@@ -26,5 +28,5 @@ export function swap(word: number, dataType: number): number {
 /** Keeps the first `bits` of a block and zeroes the rest. */
 export function truncate(block: Int32Array, bits: number): void {
   if (bits % 32 !== 0) block[bits >> 5]! &= ~(-1 >>> (bits % 32));
-  block.fill(0, Math.ceil(bits / 32), BLOCK_WORDS);
+  block.fill(0, Math.ceil(bits / 32));
 }

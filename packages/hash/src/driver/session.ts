@@ -2,7 +2,7 @@ import { expectOk, leaseDma, McuError, SimulationError, type DmaLease, type Mcu 
 import { BLOCK_BYTES, BLOCK_WORDS } from '../arithmetic/words';
 import { hashRegisters } from '../registers';
 import { feedByDma, MAX_TRANSFER_WORDS } from './dma';
-import { HashHandle, partOf } from './handle';
+import { BUSY_TIMEOUT_TICKS, HashHandle, partOf } from './handle';
 import { feedByInterrupt, serveInterrupt } from './interrupts';
 import { awaitDigest, feedByPolling } from './polling';
 import { HashDataType, HashError, HashState, type HashMode, type HashPhase } from './types';
@@ -11,18 +11,21 @@ const { CR, IMR } = hashRegisters;
 
 /** The most whole blocks that one DMA transfer takes. */
 const CHUNK_BYTES = BLOCK_BYTES * Math.floor(MAX_TRANSFER_WORDS / BLOCK_WORDS);
-/** Several times what a block needs in the slowest mode, in AHB cycles. */
-const PATIENCE_CYCLES_PER_BLOCK = 1000;
+/** Several times what a chunk needs in the slowest mode, in AHB cycles. */
+const PATIENCE_CYCLES = 4_000_000;
 
 /** The processor, with a clock and a DMA stream or an interrupt, for the length of one call. */
 export class Session {
   readonly handle: HashHandle;
+  private readonly timeoutTicks: number;
   private mode: HashMode = 'polling';
   private lease: DmaLease | undefined = undefined;
   private detach: (() => void) | undefined = undefined;
 
   private constructor(private readonly mcu: Mcu) {
     this.handle = new HashHandle(mcu, () => undefined);
+    const ahbHz = mcu.rcc.busHz(this.handle.registers.name);
+    this.timeoutTicks = BUSY_TIMEOUT_TICKS + Math.ceil((1000 * PATIENCE_CYCLES) / ahbHz);
   }
 
   /** Afterwards CR has the settings that it had before, whatever happens. */
@@ -70,12 +73,8 @@ export class Session {
     closes: boolean,
     output?: Uint8Array,
   ): void {
-    const { handle, mcu } = this;
+    const { handle, mcu, timeoutTicks: ticks } = this;
     const mode = chunk.length === 0 ? 'polling' : this.modeFor(closes);
-    const blocks = chunk.length / BLOCK_BYTES + BLOCK_WORDS;
-    const ticks =
-      1000 +
-      Math.ceil((1000 * blocks * PATIENCE_CYCLES_PER_BLOCK) / mcu.rcc.busHz(handle.registers.name));
     // The DMA ignores the low bits of an address.
     const bytes = mode === 'dma' && chunk.byteOffset % 4 !== 0 ? chunk.slice() : chunk;
     handle.parts = [partOf(phase, bytes, bytes.length, closes)];

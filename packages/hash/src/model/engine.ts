@@ -1,8 +1,9 @@
 import type { Register, RegisterBank } from '@mcu/core';
-import { ALGORITHMS, CHAIN_WORDS, SCHEDULE_WORDS, type Algorithm } from '../arithmetic/algorithms';
+import { ALGORITHMS, CHAIN_WORDS, type Algorithm } from '../arithmetic/algorithms';
 import {
   BLOCK_BITS,
   BLOCK_BYTES,
+  BYTE_DATA,
   BLOCK_WORDS,
   reverseBytes,
   swap,
@@ -22,7 +23,8 @@ const KEY_BLOCKS = 2.5;
 /** The calculations, without their timing. Between calls, all that it knows is in the CSR words. */
 export class Engine {
   private readonly chain = new Int32Array(CHAIN_WORDS);
-  private readonly block = new Int32Array(SCHEDULE_WORDS);
+  private readonly block = new Int32Array(BLOCK_WORDS);
+  private readonly blockBytes = new DataView(new ArrayBuffer(BLOCK_BYTES));
 
   constructor(private readonly bank: RegisterBank) {}
 
@@ -63,15 +65,16 @@ export class Engine {
   /** Hashes whole blocks as if their words had gone through DIN and the FIFO one by one. */
   absorbRun(words: DataView, dataType: number): void {
     const { chain, block } = this;
-    const { compress } = this.algorithm;
-    const length = words.byteLength;
+    // Bytes in memory are the message as it stands, so only what the FIFO is left with needs a copy.
+    const unswapped = dataType === BYTE_DATA ? words.byteLength - BLOCK_BYTES : 0;
     this.load(CHAIN, chain);
-    for (let offset = 0; offset < length; offset += BLOCK_BYTES) {
+    compressUpTo(unswapped, this.algorithm, chain, words);
+    for (let offset = unswapped; offset < words.byteLength; offset += BLOCK_BYTES) {
       for (let index = 0; index < BLOCK_WORDS; index++)
         block[index] = swap(words.getInt32(offset + 4 * index, true), dataType);
-      compress(chain, block);
+      this.compressBlock();
     }
-    this.count(8 * length);
+    this.count(8 * words.byteLength);
     this.store(CHAIN, chain);
     this.store(FIFO, block);
   }
@@ -124,13 +127,13 @@ export class Engine {
 
   /** Appends a 1 bit, zeros and the length to the first `bits` of the block, and hashes that. */
   private pad(bits: number): void {
-    const { bank, chain, block } = this;
-    const { compress, littleEndian } = this.algorithm;
+    const { bank, block } = this;
+    const { littleEndian } = this.algorithm;
     this.count(bits);
     truncate(block, bits);
     if (bits < BLOCK_BITS) block[bits >> 5]! |= 1 << (31 - (bits % 32));
     if (bits >= BLOCK_BITS - LENGTH_BITS) {
-      compress(chain, block);
+      this.compressBlock();
       block.fill(0);
       if (bits === BLOCK_BITS) block[0] = 1 << 31;
     }
@@ -139,12 +142,18 @@ export class Engine {
       littleEndian ? [reverseBytes(low), reverseBytes(high)] : [high, low],
       BLOCK_WORDS - 2,
     );
-    compress(chain, block);
+    this.compressBlock();
   }
 
   private absorb(): void {
-    this.algorithm.compress(this.chain, this.block);
+    this.compressBlock();
     this.count(BLOCK_BITS);
+  }
+
+  private compressBlock(): void {
+    for (let index = 0; index < BLOCK_WORDS; index++)
+      this.blockBytes.setInt32(4 * index, this.block[index]!);
+    this.algorithm.compress(this.chain, this.blockBytes, 0);
   }
 
   private restart(): void {
@@ -178,4 +187,14 @@ export class Engine {
     for (let index = 0; index < register.count; index++)
       this.bank.write(register, words[index]!, index);
   }
+}
+
+/** The hot loop stands alone: compiled in mid-run with code after it, it would be thrown away at each exit. */
+function compressUpTo(
+  end: number,
+  { compress }: Algorithm,
+  chain: Int32Array,
+  message: DataView,
+): void {
+  for (let offset = 0; offset < end; offset += BLOCK_BYTES) compress(chain, message, offset);
 }
