@@ -47,7 +47,8 @@ test.each(['f417', 'f439', 'f756', 'l4a6', 'h735'])(
 
 test.each([
   ['rgb565', 'hardware', 0],
-  ['rgb565be', 'hardware', 0],
+  ['rgb565', 'itu656', 8],
+  ['rgb565be', 'embedded', 8],
   ['ycbcr422', 'itu656', 1],
   ['bayer8', 'embedded', 1],
   ['bayer14', 'hardware', 0],

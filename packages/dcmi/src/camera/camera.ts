@@ -1,5 +1,5 @@
 import type { CameraSensor, SensorRun } from '../sensor';
-import { encodePixels } from './encode';
+import { avoidCodes, encodePixels } from './encode';
 import { describeFormat, type PixelFormat } from './formats';
 import { checkImage, checkSize, fitImage, type RgbaImage } from './image';
 import {
@@ -101,10 +101,7 @@ export class Camera implements CameraSensor {
   #encode(picture: CameraPicture): Uint8Array | Uint16Array {
     if (this.format === 'jpeg') return picture as Uint8Array;
     const samples = encodePixels(fitImage(picture as RgbaImage, this), this.format);
-    if (this.sync === 'hardware') return samples;
-    // 0x00 and 0xFF belong to the codes.
-    for (let at = 0; at < samples.length; at++)
-      samples[at] = Math.min(Math.max(samples[at]!, 0x01), 0xfe);
+    if (this.sync !== 'hardware') avoidCodes(samples, this.format);
     return samples;
   }
 }

@@ -17,6 +17,14 @@ export function encodePixels(image: RgbaImage, format: PixelFormat): Uint8Array 
   return format === 'mono' ? toMono(image) : toBayer(image, describeFormat(format).bits);
 }
 
+/** Moves samples off 0x00 and 0xFF, which belong to embedded codes, by one step of one colour. */
+export function avoidCodes(samples: Uint8Array | Uint16Array, format: PixelFormat): void {
+  // The lowest bits of RGB565's high byte are green's highest. Bit 3 is red's lowest.
+  const steps = [format === 'rgb565be' ? 8 : 1, format === 'rgb565' ? 8 : 1];
+  for (let at = 0; at < samples.length; at++)
+    if (samples[at] === 0x00 || samples[at] === 0xff) samples[at]! ^= steps[at % 2]!;
+}
+
 const lumaAt = (data: RgbaImage['data'], at: number) =>
   KR * data[at]! + KG * data[at + 1]! + KB * data[at + 2]!;
 

@@ -31,7 +31,7 @@ export type CaptureFailure = 'overrun' | 'sync' | 'dma' | 'length' | 'timeout';
 
 /** A frame as the DMA left it in memory. `decodeFrame` takes it as it is. */
 export interface CapturedFrame extends FrameBuffer, CropWindow {
-  /** The buffer, which held zeros at first. For JPEG, only the words that arrived. */
+  /** The buffer; for JPEG, only the words that arrived. A short frame leaves zeros or older pixels. */
   readonly data: Uint8Array;
   readonly x: number;
   readonly y: number;

@@ -82,7 +82,10 @@ export class DcmiDriver {
     return frames[0]!;
   }
 
-  /** Like `tryCapture`, for frames in a row. After one that fails, it starts again. */
+  /**
+   * Like `tryCapture`, for frames in a row. After one that fails, it starts again. The camera runs
+   * on, so `onFrame` should let no simulated time pass.
+   */
   captureFrames(
     camera: Camera,
     count: number,
