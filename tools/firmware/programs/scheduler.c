@@ -9,7 +9,7 @@
 
 #define TASKS 4
 #define STACK_WORDS 512
-#define STEPS 6000
+#define STEPS 2500
 
 static uint32_t stacks[TASKS][STACK_WORDS] __attribute__((aligned(8)));
 /* The last is main's. */
@@ -61,7 +61,7 @@ static double orbit(int task) {
 
 static uint32_t collatz(void) {
   uint32_t steps = 0;
-  for (uint32_t start = 1; start < 1000; start++) {
+  for (uint32_t start = 1; start < 400; start++) {
     for (uint64_t n = start; n != 1; steps++) n = n & 1 ? 3 * n + 1 : n / 2;
   }
   return steps;

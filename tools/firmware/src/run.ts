@@ -13,10 +13,14 @@ export interface Outcome {
   readonly status: number | string;
 }
 
-/** The engines to compare. `eager` translates all code; `jit` mixes both engines, as users get it. */
+/**
+ * The engines to compare. `eager` translates all code, for any case. `hasty` translates for the cases
+ * of the first two runs, and so soon meets others. `jit` is what users get.
+ */
 export const engines = {
   interpreter: { engine: 'interpreter' },
   eager: { engine: 'jit', translateAfter: 0 },
+  hasty: { engine: 'jit', translateAfter: 2 },
   jit: { engine: 'jit' },
 } as const satisfies Record<string, CpuOptions>;
 

@@ -5,9 +5,9 @@ import { engines, runOnQemu, runOnSimulator } from '../src/run';
 const PROGRAMS = ['library', 'dsp', 'exceptions', 'faults', 'mpu', 'scheduler'];
 
 describe.each([
-  ['stm32g474', 'mps2-an386'],
-  ['stm32h735', 'mps2-an500'],
-])("the %s prints what QEMU's %s prints", (chip, board) => {
+  ['stm32g474', 'mps2-an386', ['exceptions', 'faults', 'mpu']],
+  ['stm32h735', 'mps2-an500', ['library', 'dsp', 'scheduler']],
+])("the %s prints what QEMU's %s prints", (chip, board, whollyTranslated) => {
   describe.each(['-O0', '-O2', '-Os'])('at %s', (optimize) => {
     test.each(PROGRAMS)('%s.c', async (program) => {
       const build = (target) =>
@@ -21,10 +21,12 @@ describe.each([
       const elf = build(chip);
       const expected = await reference;
       expect(expected.output).toMatch(/\ndone\n$/);
+      expect(expected.output).not.toContain('preempted seldom');
 
-      // Translating all of newlib takes long, so one level of optimisation has to do for that.
+      // Translating all of newlib takes long, so only one build of each program gets that.
+      const wholly = optimize === '-O2' && whollyTranslated.includes(program);
       const { interpreter, jit, eager } = engines;
-      const runs = [interpreter, jit, ...(optimize === '-O2' ? [eager] : [])].map((options) =>
+      const runs = [interpreter, jit, ...(wholly ? [eager] : [])].map((options) =>
         runOnSimulator(elf, chip, options),
       );
       for (const { outcome, mcu, cpu } of runs) {

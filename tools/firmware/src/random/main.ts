@@ -5,10 +5,10 @@ import type { Board, Target } from '../targets';
 import { buildSequences, disagreements, randomSequences } from './sequences';
 
 async function compareWithQemu(board: Board, seed: number): Promise<void> {
-  const { sequences } = randomSequences(board, seed, 5000);
+  const { sequences } = randomSequences(board, seed, 1500, 10);
   const elf = buildSequences(board, sequences);
   const qemu = await runOnQemu(elf, board);
-  for (const engine of ['interpreter', 'eager'] as const) {
+  for (const engine of ['interpreter', 'eager', 'hasty'] as const) {
     const { outcome } = runOnSimulator(elf, board, engines[engine]);
     report(`seed ${seed}, ${board}, ${engine}`, disagreements(sequences, qemu, outcome));
   }
@@ -16,11 +16,11 @@ async function compareWithQemu(board: Board, seed: number): Promise<void> {
 }
 
 function compareEngines(chip: Target, seed: number): void {
-  const { sequences } = randomSequences(chip, -seed, 2000);
+  const { sequences } = randomSequences(chip, -seed, 400, 8);
   const elf = buildSequences(chip, sequences, true);
   const run = (engine: keyof typeof engines) => runOnSimulator(elf, chip, engines[engine]).outcome;
   // After the first difference the interrupts drift apart, and all the rest differs.
-  const found = disagreements(sequences, run('interpreter'), run('eager'));
+  const found = disagreements(sequences, run('interpreter'), run(seed % 2 ? 'hasty' : 'eager'));
   const index = (text: string) => parseInt(text.slice('sequence '.length), 10);
   report(
     `seed ${seed}, ${chip}, interrupted`,

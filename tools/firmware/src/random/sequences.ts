@@ -29,18 +29,21 @@ export interface Sequence {
   readonly state: readonly number[];
 }
 
-/** Sequences from a seed. Each group leads in turn; a third have one form only, so that nothing hides it. */
-export function randomSequences(target: Target, seed: number, count: number) {
+/**
+ * Sequences from a seed. Each group leads in turn, and a third have one form only, so that nothing
+ * hides its result. Each comes `rounds` times, with the same `lines` and other registers.
+ */
+export function randomSequences(target: Target, seed: number, count: number, rounds: number) {
   const dice = new Dice(seed);
   const hasFpv5 = targets[target].cpu.fpu === 'fpv5-dp';
   const writer = new Writer(dice, hasFpv5);
-  const sequences = Array.from({ length: count }, (_, index): Sequence => {
+  const sequences = Array.from({ length: count }, (_, index): Sequence[] => {
     const group = writer.groups[index % writer.groups.length];
     const lines = writer.write(group);
     for (let more = dice.oneIn(3) ? 0 : dice.between(1, 10); more > 0; more--)
       lines.push(...writer.write(dice.oneIn(3) ? group : undefined));
-    return { lines, state: randomState(dice, hasFpv5) };
-  });
+    return Array.from({ length: rounds }, () => ({ lines, state: randomState(dice, hasFpv5) }));
+  }).flat();
   const unusedForms = Object.values(writer.forms)
     .flat()
     .filter((form) => !writer.used.has(form));
@@ -69,13 +72,14 @@ export function buildSequences(
   sequences: readonly Sequence[],
   interrupted = false,
 ): string {
+  const labels = new Map(sequences.map(({ lines }, index) => [lines, `sequence${index}`]));
   const source = [
     ...['.syntax unified', '.thumb', '.text', '.global sequences, sequences_end'],
     // For FPv4, GNU as refuses VMOV with half of a D register, which the architecture has.
     '.fpu fpv5-d16',
-    ...sequences.flatMap(({ lines }, index) => [`sequence${index}:`, ...lines, 'b.w leave']),
+    ...[...labels].flatMap(([lines, label]) => [`${label}:`, ...lines, 'b.w leave']),
     ...['.balign 4', 'sequences:'],
-    ...sequences.map(({ state }, index) => `.word sequence${index} + 1, ${state.join(', ')}`),
+    ...sequences.map(({ lines, state }) => `.word ${labels.get(lines)} + 1, ${state.join(', ')}`),
     'sequences_end:\n',
   ];
   mkdirSync(BUILD_FOLDER, { recursive: true });
