@@ -50,6 +50,8 @@ describe('CSV', () => {
   const utf16 = Buffer.from('\ufeffvolts\r\n0.25\r\n-0.5\r\n0.125\r\n', 'utf16le');
 
   it.each([
+    ['full-width digits', '０．２５\n-0.5\n0.125'],
+    ['the time last', 'x,Time\n0.25,0\n-0.5,1\n0.125,2'],
     ['no last line break', '0.25\n-0.5\n0.125'],
     ['a byte-order mark and CRLF', '\ufeff0.25\r\n-0.5\r\n0.125\r\n'],
     ['CR alone', '0.25\r-0.5\r0.125\r'],
@@ -139,6 +141,8 @@ describe('CSV', () => {
     ['', /empty/],
     ['just words\nand more', /no column of numbers/],
     ['1\n2\nx\n4\n5', /line 3 has "x" in column 1/],
+    ['n/a\n2\n3', /line 1 has "n\/a"/],
+    ['time,x\n,0.5\n1,2\n2,3\n3,4', /line 2 has nothing in column 1/],
     ['NaN\n2\n3', /line 1 has "NaN"/],
     ['1\n#N/A\n3\n4', /line 2 has "#N\/A"/],
     ['a,b\n5.5,\n1.5,2\n3.5,4', /line 2 has nothing in column 2/],

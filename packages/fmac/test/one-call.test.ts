@@ -2,7 +2,8 @@ import { leaseDma, Mcu, SimulationError } from '@mcu/core';
 import { stm32g474, stm32h735 } from '@mcu/core/devices';
 import { describeFmacFilter, fmac, FmacDriver } from '@mcu/fmac';
 import fc from 'fast-check';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
+import { Datapath } from '../src/model/datapath';
 import { anyFilter, fromRest, noise, samples } from './formula';
 import { configOf, ok, rig } from './rig';
 
@@ -46,7 +47,7 @@ describe.each([stm32g474, stm32h735])('the one-call form on the $name', (device)
   });
 
   it.each([
-    [2, 0],
+    [3, 2],
     [5, 0],
     [126, 0],
     [127, 0],
@@ -92,6 +93,19 @@ describe.each([stm32g474, stm32h735])('the one-call form on the $name', (device)
     expect([...first, ...stream.filter(signal.subarray(100))]).toEqual(fromRest(biquad, signal));
     const next = (mcu) => leaseDma(mcu, { Request: 'FMAC_READ' }).driver.instance;
     expect(next(driver.mcu)).toBe(next(fresh().mcu));
+  });
+
+  it.each([
+    [2, 0],
+    [2, 1],
+    [4, 0],
+    [64, 0],
+    [127, 0],
+  ])('moves nearly all samples in bursts with P = %i and Q = %i', (p, q) => {
+    const single = vi.spyOn(Datapath.prototype, 'step');
+    fresh().filter({ b: noise(p), a: noise(q), gain: 0 }, noise(5000));
+    expect(single.mock.calls.length).toBeLessThan(250);
+    single.mockRestore();
   });
 
   it('works again after a reset has cut it short', () => {

@@ -20,6 +20,8 @@ it.each([
   'fs = 48000\nb = [0.25, -0.5, 0.125]\na = [1, 0.5]',
   'Discrete-Time FIR Filter (real)\nFilter Length     : 3\nNumerator:\n0.25\n-0.5\n0.125\n',
   'Low-pass at 1 kHz\ncoefficient\n0.25\n-0.5\n0.125',
+  '```c\n０．２５\n-0.5\n0.125\n```',
+  'Exported: 2024-03-01\n0.25\n-0.5\n0.125',
   '0,25;-0,5;0,125',
   '0,25\n-0,5\n0,125\n',
   '"0,25","-0,5","0,125"',
@@ -51,6 +53,7 @@ it.each([
 it.each([
   ['', /no numbers/],
   ['0.5, x, 0.5', /"x" in b is not a number/],
+  ['#DIV/0!\n0.5', /"#DIV\/0!"/],
   ['NaN\n0.5', /"NaN"/],
   ['0.5, 1e999', /"1e999"/],
   ['1/3, 1/3', /"1\/3"/],

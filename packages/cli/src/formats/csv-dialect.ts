@@ -17,7 +17,7 @@ export const isNumber = (cell: string | undefined): boolean => !Number.isNaN(num
 
 /** An empty row or a comment. */
 export function isBlank(line: string): boolean {
-  return /^[\s,;|"]*$|^[\s"]*(?:#(?![A-Z/0]+[!?]|N\/A)|\/\/|%)/.test(line);
+  return /^[\s,;|"]*$|^[\s"]*(?:#(?![A-Z/0]+[!?]|N\/A)|\/\/|%|```)/.test(line);
 }
 
 /** A row's cells, unquoted and trimmed, without a comment at its end. */

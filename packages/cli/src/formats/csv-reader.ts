@@ -99,15 +99,17 @@ export function readCsv(source: ByteSource, options: CsvOptions = {}): CsvSignal
   };
 }
 
-/** The first column of numbers, if it is named as a time or rises evenly; or else a first column of text. */
+/** A first column of text, or one that is named as the time, or else the first if it rises evenly. */
 function timeColumn({ numeric, names, sample }: CsvTable): number | undefined {
   const first = numeric[0]!;
   if (first > 0 && sample.every((cells) => cells[0]) && sample.at(-1)![first - 1]) return 0;
   if (numeric.length < 2) return undefined;
+  const named = numeric.find((column) => /^time|^t\b/i.test(names?.[column] ?? ''));
+  if (named !== undefined) return named;
   const values = sample.map((cells) => numberIn(cells[first]));
   const step = (values.at(-1)! - values[0]!) / (values.length - 1);
   const name = names?.[first];
-  if (name !== undefined && /^time|^t\b/i.test(name)) return first;
+
   const isEven =
     step > 0 &&
     values.every(

@@ -45,7 +45,8 @@ export class CsvTable {
     this.numeric = usualColumns(rows.slice(Math.floor(rows.length / 2)));
     if (this.numeric.length === 0)
       this.refuse(rows.length > 0 ? 'it has no column of numbers' : 'it is empty');
-    const first = rows.findIndex((cells) => this.looksLikeData(cells));
+    let first = rows.findIndex((cells) => this.looksLikeData(cells));
+    if (first > 0 && this.holdsMeasurements(rows[first - 1]!)) first--;
     this.firstLine = head[first]![0];
     this.sample = rows.slice(first);
     this.names = this.headerIn(rows.slice(0, first));
@@ -74,8 +75,15 @@ export class CsvTable {
   private looksLikeData(cells: readonly string[]): boolean {
     const lead = cells[this.numeric[0]!] ?? '';
     return (
-      isNumber(lead) || /^[+-]?(?:nan|inf(?:inity)?)$|^#|^[+-]?\.?\d[\d.,e+-]*\S{0,3}$/i.test(lead)
+      isNumber(lead) ||
+      /^[+-]?(?:nan|n\/?a|null|inf(?:inity)?)$|^#|^[+-]?\.?\d[\d.,e+-]*\S{0,3}$/i.test(lead)
     );
+  }
+
+  /** A header may number its columns, but not with fractions. */
+  private holdsMeasurements(cells: readonly string[]): boolean {
+    const others = this.numeric.slice(1).map((column) => numberIn(cells[column]));
+    return !others.some(Number.isNaN) && !others.every(Number.isInteger);
   }
 
   /** The last row above the data that names every column, or the one before it if that gives only units. */
@@ -88,10 +96,10 @@ export class CsvTable {
     const isUnits =
       last &&
       this.numeric.every((column) =>
-        /^[([]?(?:[mµun]?[sva]|seconds?|volts?|sequence)[)\]]?$/i.test(last[column] ?? ''),
+        /^[([]?(?:[mµun]?[sva]|seconds?|volts?|sequence|-)[)\]]?$/i.test(last[column] ?? ''),
       );
     return above && isUnits
-      ? above.map((name, column) => `${name} ${last[column] ?? ''}`.trim())
+      ? above.map((name, column) => `${name} ${last[column] ?? ''}`.replace(/ -?$/, ''))
       : last;
   }
 

@@ -51,6 +51,6 @@ function decoderFor(start: Uint8Array): TextDecoder {
 function checked(text: string, name: string): string {
   if (text.includes('\0'))
     throw new UsageError('bad-text', `${name} is not text in UTF-8 or UTF-16.`);
-  // DOS marks the end of a file with Ctrl-Z.
-  return text.replaceAll('\x1a', '');
+  // DOS marks the end of a file with Ctrl-Z, and East Asian keyboards give digits of full width.
+  return text.replaceAll('\x1a', '').replace(/[\uff01-\uff5e]+/g, (wide) => wide.normalize('NFKC'));
 }

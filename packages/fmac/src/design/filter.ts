@@ -49,6 +49,18 @@ export function cyclesPerSample(p: number, q: number): number {
   return layOut(p, q).InputBufferSize > p ? Math.max(cycles, DMA_CYCLES) : cycles + DMA_CYCLES;
 }
 
+/**
+ * A filter that outruns its DMA, with taps of zero added until the DMA can catch up with it. The
+ * results stay the same, and the model can then work in bursts, which is some 40 times as fast.
+ */
+export function pacedForDma(filter: FmacFilter): FmacFilter {
+  checkFilter(filter);
+  const q = filter.a?.length ?? 0;
+  let { b } = filter;
+  while (cyclesPerOutput(b.length, q) <= DMA_CYCLES) b = Int16Array.of(...b, 0);
+  return { ...filter, b };
+}
+
 /** What `filterConfig` needs for a filter, with its buffers laid out. Add the access modes and `Clip`. */
 export function fmacFilterConfig(filter: FmacFilter): FmacFilterConfig & FmacLayout {
   checkFilter(filter);

@@ -7,7 +7,7 @@ const MAX_VALUES = 4096;
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const WITH_DECIMAL_COMMA = /^[+-]?\d+,\d+(?:e[+-]?\d+)?$/i;
 const HEXADECIMAL = /^([+-]?)0x([\da-f]{1,4})$/i;
-const COMMENTS = /\/\*[^]*?(?:\*\/|$)|(?:\/\/|#|%).*|^sep=./g;
+const COMMENTS = /\/\*[^]*?(?:\*\/|$)|(?:\/\/|#(?![A-Z/0]+[!?]|N\/A)|%|```).*|^sep=./g;
 /** What tools put around numbers: MATLAB's headings and continuations, NumPy's wrappers, C's casts. */
 const WRAPPING =
   /columns? \d+(?: through \d+)?:?|\.\.\. ?$|, ?dtype ?= ?[\w.'"]+|\b(?:np\.|numpy\.)?(?:array|float\d*)(?=\()|\((?:u?int\d+_t|q15_t|float|double)\)/gim;
@@ -28,6 +28,7 @@ export function parseCoefficients(text: string, name: 'b' | 'a' | 'sos' = 'b'): 
   if (text.length > MAX_CHARACTERS)
     refuse(`The text for ${name} is longer than the limit of ${MAX_CHARACTERS} characters.`);
   const plain = text
+    .normalize('NFKC')
     .replace(/\r\n?/g, '\n')
     .replace(/[\u2212\u2013]/g, '-')
     .replace(COMMENTS, ' ')
@@ -42,7 +43,7 @@ export function parseCoefficients(text: string, name: 'b' | 'a' | 'sos' = 'b'): 
   // Words above the numbers are a title. One among them is refused.
   const first = Math.max(
     0,
-    lines.findIndex((line) => startsWithNumber(line) || /^\W*(nan|inf)\b/i.test(line)),
+    lines.findIndex((line) => startsWithNumber(line) || /^\W*(nan|inf|n\/a)\b|^#/i.test(line)),
   );
   const body = resolveCommas(lines.slice(first).join('\n'));
   const tokens = tokensOf(body);

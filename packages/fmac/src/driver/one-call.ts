@@ -1,5 +1,5 @@
 import { expectOk, leaseDma, SimulationError, UsageError, type DmaInit } from '@mcu/core';
-import { cyclesPerSample, fmacFilterConfig, type FmacFilter } from '../design/filter';
+import { cyclesPerSample, fmacFilterConfig, pacedForDma, type FmacFilter } from '../design/filter';
 import type { FmacDriver } from './fmac-driver';
 import { UINT16_MAX } from './samples';
 import { FmacAccess, FmacClip, FmacError, FmacState, type FmacFilterConfig } from './types';
@@ -37,7 +37,7 @@ export function openStream(
     throw new UsageError('bad-filter', 'A cascade needs at least one section.');
   let stages = sections.map((section): Stage => {
     const config = {
-      ...fmacFilterConfig(section),
+      ...fmacFilterConfig(pacedForDma(section)),
       InputAccess: FmacAccess.DMA,
       OutputAccess: FmacAccess.DMA,
       Clip: clip ? FmacClip.ENABLED : FmacClip.DISABLED,
