@@ -105,8 +105,8 @@ export function cameraView(): View {
     simulator.runNext({ picture, format: format.value, capture });
   }
 
-  const figure = (screen: HTMLElement, caption: string) =>
-    element('figure', {}, screen, element('figcaption', {}, caption));
+  const figure = (screen: HTMLElement, ...caption: (Node | string)[]) =>
+    element('figure', {}, screen, element('figcaption', {}, ...caption));
   view.fill(
     [
       zone.node,
@@ -124,7 +124,7 @@ export function cameraView(): View {
         element(
           'div',
           { class: 'pictures' },
-          figure(sensor, 'The sensor. Drag to crop.'),
+          figure(sensor, 'The sensor', element('span', { class: 'for-mouse' }, ': drag to crop')),
           figure(element('div', { class: 'screen' }, buffer), 'The firmware’s buffer'),
         ),
         facts.node,
