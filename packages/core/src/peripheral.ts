@@ -49,6 +49,11 @@ export interface DmaRequest extends Line {
   pull(items: number): Uint8Array;
   /** Gives whole items to memory. */
   push(bytes: Uint8Array): void;
+  /**
+   * For a model that asks at its own pace, at least `spacingCycles` apart: lets `burst` go ahead
+   * even while a memory-to-memory copy is running. The copy catches up afterwards.
+   */
+  besideCopy<Result>(spacingCycles: number, burst: () => Result): Result;
 }
 
 /** Where a request arrives, for one that the chip's description does not list. */

@@ -157,6 +157,39 @@ test.each([stm32l4a6, stm32h735])(
   },
 );
 
+test("bursts change nothing while the L4's copies run, on the camera's controller or the other", () => {
+  const stops = fc.array(upTo(10, 45), { minLength: 3, maxLength: 3 });
+  fc.assert(
+    fc.property(
+      upTo(8000, 40_000),
+      upTo(1, 200),
+      stops,
+      pick('DMA1', 'DMA2'),
+      (kHz, blanking, percents, copier) => {
+        const timing = { pixelClockHz: 1000 * kHz, horizontalBlankingClocks: blanking };
+        // Its work buffer is 198 words, so a copy starts every 99.
+        const camera = noiseCamera(396, 331, timing);
+        const [fast, slow] = [true, false].map((bursts) => {
+          const { mcu, driver, start } = board(stm32l4a6, { bursts });
+          while (!driver.DMAM2M_Handle.instance.startsWith(copier)) {
+            driver.DMAM2M_Handle = leaseDma(mcu, driver.DMAM2M_Handle.Init).driver;
+          }
+          start(camera, DcmiMode.CONTINUOUS);
+          return percents.map(
+            (percent) => (mcu.advance(periodOf(camera, percent / 500)), mcu.snapshot()),
+          );
+        });
+        expect(fast.map((snapshot, index) => same(snapshot, slow[index]))).toEqual([
+          true,
+          true,
+          true,
+        ]);
+      },
+    ),
+    { numRuns: 24 },
+  );
+});
+
 test('a snapshot in mid-frame runs on identically, whether the camera is connected before or after the restore', () => {
   fc.assert(
     fc.property(scenes, upTo(40, 199), fc.boolean(), (scene, percent, connectFirst) => {

@@ -34,6 +34,17 @@ export class DmaFabric {
     kernel.resetListeners.push(() => this.claimed.clear());
   }
 
+  /** The copy that is put off for the burst in progress. */
+  get deferredCopy(): DmaUnit | undefined {
+    return this.controllers[0]!.deferredCopy ?? this.controllers[1]!.deferredCopy;
+  }
+
+  /** A controller whose copy would stand in the way of a burst that is otherwise possible now. */
+  copierToDefer(): DmaController | undefined {
+    if (!this.kernel.scheduler.unobserved) return undefined;
+    return this.controllers.find((controller) => controller.loneCopy);
+  }
+
   /** Where the named request arrives on this chip. */
   wiringOf(request: string): DmaWiring {
     const { mux, routes } = this.description;

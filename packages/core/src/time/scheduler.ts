@@ -57,6 +57,11 @@ export class Scheduler {
     return this.epoch.seconds + (this.now - this.epoch.cycle) / this.epoch.hz;
   }
 
+  /** Whether bursts are possible at all during the running event. */
+  get unobserved(): boolean {
+    return this.horizon > this.now;
+  }
+
   setHz(hz: number): void {
     const before = this.epoch.hz;
     if (hz === before) return;

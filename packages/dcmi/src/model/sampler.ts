@@ -89,13 +89,18 @@ export class Sampler {
    * Returns the clocks that it has skipped.
    */
   private burst(now: number): number {
+    const { request, empty } = this.output;
+    const busCyclesPerWord =
+      (this.grabber.clocksPerWord * this.context.clock.hz) / this.wire.clock.hz;
+    if (!empty || busCyclesPerWord < request.itemCycles + 1) return 0;
+    return request.besideCopy(busCyclesPerWord, () => this.moveWords(now));
+  }
+
+  private moveWords(now: number): number {
     const { state, grabber, output } = this;
     const { clock } = this.wire;
     const quiet = clock.quietCycles();
-    if (quiet < grabber.clocksPerWord || !output.empty) return 0;
-    const busCyclesPerWord = (grabber.clocksPerWord * this.context.clock.hz) / clock.hz;
-    if (busCyclesPerWord < output.request.itemCycles + 1) return 0;
-
+    if (quiet < grabber.clocksPerWord) return 0;
     const due = grabber.wordsWithin(Math.min(state.runEnd, now + quiet + 1) - state.cursor);
     if (due < 2) return 0;
     const words = Math.min(due - 1, output.request.runLength(DR, 4, 'push'));

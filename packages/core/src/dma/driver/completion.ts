@@ -25,7 +25,6 @@ export function serveStream(handle: DmaHandle): void {
 
   if (events & HALF) {
     const control = unit.registers.read(CR);
-    if (!CR.CIRC.isSet(control)) unit.setInterrupts(HALF, false);
     handle.call(CR.DBM.isSet(control) && CR.CT.isSet(control) ? 'm1HalfComplete' : 'halfComplete');
   }
   if (events & COMPLETE) {
@@ -38,7 +37,7 @@ export function serveStream(handle: DmaHandle): void {
     }
     const control = unit.registers.read(CR);
     if (!CR.CIRC.isSet(control)) {
-      unit.setInterrupts(COMPLETE, false);
+      unit.setInterrupts(COMPLETE | HALF, false);
       handle.finish();
     }
     // CT has flipped already, so 0 means that the second buffer is the one just done.

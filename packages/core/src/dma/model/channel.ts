@@ -63,7 +63,7 @@ export class DmaChannel extends DmaUnit {
     this.pull(bytes.length / this.state.memoryBytes).set(bytes);
   }
 
-  protected limitRun(items: number, memory: Uint8Array): number {
+  limitRun(items: number, memory: Uint8Array): number {
     const { memoryBytes, peripheralBytes } = this.state;
     return memoryBytes === peripheralBytes
       ? Math.min(items, Math.floor(memory.length / memoryBytes))

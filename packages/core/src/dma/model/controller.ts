@@ -19,6 +19,9 @@ import { ITEM_CYCLES } from './request-line';
 import { DmaStream } from './stream';
 import type { DmaUnit } from './unit';
 
+/** A shorter run costs more than its items one by one. */
+const WORTHWHILE_ITEMS = 8;
+
 /** DMA1 or DMA2: the flag registers, and the arbiter that serves one stream or channel at a time. */
 export class DmaController {
   readonly units: DmaUnit[];
@@ -26,6 +29,9 @@ export class DmaController {
   /** `freeAt` is the cycle until which slow memory holds the bus. */
   readonly state: { freeAt: number; lastWasCopy: boolean };
   readonly peripheralPort: readonly [start: number, end: number] | undefined;
+
+  /** A copy whose turns are put off until a peripheral's burst is over. */
+  deferredCopy: DmaUnit | undefined = undefined;
 
   private readonly alarm: Alarm;
   /** A copy on a channel takes turns with any other requester. */
@@ -59,7 +65,11 @@ export class DmaController {
   /** Whether a request that rose now would be served after exactly ITEM_CYCLES. */
   get free(): boolean {
     const { clock } = this.site;
-    return clock.hz > 0 && this.state.freeAt <= clock.cycles && !this.alarm.armed;
+    return (
+      clock.hz > 0 &&
+      this.state.freeAt <= clock.cycles &&
+      (!this.alarm.armed || !!this.deferredCopy)
+    );
   }
 
   channelSelection(index: number): number {
@@ -76,6 +86,42 @@ export class DmaController {
   /** Call when a unit may have come to want service. */
   arbitrate(): void {
     if (!this.alarm.armed && this.winner()) this.schedule();
+  }
+
+  /** The copy that has this controller to itself, if there is one. */
+  get loneCopy(): DmaUnit | undefined {
+    const unit = this.winner();
+    const steady = this.state.lastWasCopy && this.site.clock.hz > 0 && this.alarm.armed;
+    return unit?.state.copies && steady && this.servesOnly(unit) ? unit : undefined;
+  }
+
+  /**
+   * Puts `loneCopy` off during a burst of `unit`. A copy fills every slot that is left free, so its
+   * progress follows from the time. On a shared controller, requests that are more than two slots
+   * apart each take the next one.
+   */
+  deferCopy<Result>(unit: DmaUnit, spacingCycles: number, burst: () => Result): Result {
+    const copy = this.loneCopy!;
+    const shared = unit.controller === this;
+    if (shared && !(this.copiesYield && spacingCycles >= 2 * ITEM_CYCLES + 1)) return burst();
+    const { clock } = this.site;
+    const firstSlot = this.alarm.cycle;
+    const { remaining } = unit.state;
+    this.deferredCopy = copy;
+    try {
+      this.alarm.at(firstSlot + ITEM_CYCLES * copy.runs.copyLength());
+      const result = burst();
+      const slots = Math.max(0, Math.floor((clock.cycles - firstSlot) / ITEM_CYCLES) + 1);
+      copy.runs.copy(slots - (shared ? remaining - unit.state.remaining : 0));
+      this.alarm.at(firstSlot + ITEM_CYCLES * slots);
+      return result;
+    } finally {
+      this.deferredCopy = undefined;
+    }
+  }
+
+  private servesOnly(unit: DmaUnit): boolean {
+    return this.running.every((other) => other === unit || !other.wantsService);
   }
 
   private schedule(): void {
@@ -105,8 +151,11 @@ export class DmaController {
     const { clock } = this.site;
     if (unit.state.copies) {
       const quietItems = Math.floor(clock.quietCycles() / ITEM_CYCLES);
-      const alone = () => this.running.every((other) => other === unit || !other.wantsService);
-      if (quietItems > 1 && alone()) clock.skip(unit.copyRun(quietItems) * ITEM_CYCLES);
+      if (quietItems >= WORTHWHILE_ITEMS && this.servesOnly(unit)) {
+        const items = Math.min(quietItems, unit.runs.copyLength());
+        unit.runs.copy(items);
+        clock.skip(items * ITEM_CYCLES);
+      }
     }
     unit.serve();
     this.state.lastWasCopy = unit.state.copies;

@@ -56,7 +56,7 @@ export class RequestLine implements DmaRequest, RequestSource {
     const [unit, second] = this.listeners();
     this.runner = unit;
     if (!unit?.source?.transparent || second) return 0;
-    return unit.peripheralRunLength(
+    return unit.runs.peripheralLength(
       this.peripheralBase + register.offset,
       itemBytes,
       direction === 'push',
@@ -69,6 +69,12 @@ export class RequestLine implements DmaRequest, RequestSource {
 
   push(bytes: Uint8Array): void {
     this.runner!.push(bytes);
+  }
+
+  besideCopy<Result>(spacingCycles: number, burst: () => Result): Result {
+    const copier = this.fabric.copierToDefer();
+    const unit = copier && this.listeners()[0];
+    return unit ? copier.deferCopy(unit, spacingCycles, burst) : burst();
   }
 
   private listeners(): DmaUnit[] {

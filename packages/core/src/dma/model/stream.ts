@@ -123,7 +123,7 @@ export class DmaStream extends DmaUnit {
     refill(fifo, stored, bytes.subarray(stored - held));
   }
 
-  protected limitRun(items: number, memory: Uint8Array): number {
+  limitRun(items: number, memory: Uint8Array): number {
     const { flow, state } = this;
     if (flow.beats > 1 || flow.aborting || (!state.toMemory && !this.fifoMatchesMemory())) return 0;
     const room = state.toMemory ? memory.length : Math.min(memory.length, flow.unfetched);

@@ -8,6 +8,7 @@ import type { Kernel } from '../../runtime/kernel';
 import { DmaEvent, type UnitPlace } from '../registers';
 import type { DmaController } from './controller';
 import type { RequestSource } from './request-line';
+import { Runs } from './runs';
 
 function idleState() {
   return {
@@ -36,9 +37,10 @@ function idleState() {
 /** The bytes for each value of PSIZE and MSIZE. The reserved value acts as a word. */
 export const sizeOf = (code: number): number => 1 << Math.min(code, 2);
 
-/** What a stream and a channel have in common: flags, bus access, errors, and runs of items. */
+/** What a stream and a channel have in common: flags, bus access and errors. */
 export abstract class DmaUnit {
   readonly name: string;
+  readonly runs: Runs;
   readonly state: ReturnType<typeof idleState>;
   source: RequestSource | undefined = undefined;
   /** Cycles that slow memory has cost during the present item. */
@@ -50,10 +52,11 @@ export abstract class DmaUnit {
 
   constructor(
     protected readonly kernel: Kernel,
-    protected readonly controller: DmaController,
+    readonly controller: DmaController,
     readonly place: UnitPlace,
   ) {
     this.name = place.name;
+    this.runs = new Runs(kernel, this);
     this.state = controller.site.state(idleState);
     this.interrupt = controller.site.interrupt(place.name);
     this.failure = kernel.faults.add(new Point('dma-bus-error', this.name, undefined));
@@ -74,7 +77,11 @@ export abstract class DmaUnit {
   /** Clears EN, as hardware does. */
   protected abstract disable(): void;
   /** Limits a run by what the kind of unit needs. `memory` is all that lies ahead of it. */
-  protected abstract limitRun(items: number, memory: Uint8Array): number;
+  abstract limitRun(items: number, memory: Uint8Array): number;
+
+  get faultArmed(): boolean {
+    return this.failure.armed || this.stall.armed;
+  }
 
   get wantsService(): boolean {
     const { state } = this;
@@ -94,45 +101,6 @@ export abstract class DmaUnit {
   clearEvents(events: number): void {
     this.state.events &= ~events;
     this.updateInterrupt();
-  }
-
-  /** The memory that the rest of this lap touches, if it is plain memory. */
-  memoryAhead(): Uint8Array | undefined {
-    const { memoryAddress, memoryStep, memoryBytes, peripheralBytes, remaining } = this.state;
-    const bytes = this.describe().packs
-      ? remaining * peripheralBytes + 16
-      : remaining * memoryBytes;
-    return this.plainMemory(memoryAddress, memoryStep ? bytes : memoryBytes);
-  }
-
-  peripheralRunLength(address: number, itemBytes: number, toMemory: boolean): number {
-    const { state } = this;
-    const fits =
-      state.peripheralAddress === address &&
-      state.peripheralStep === 0 &&
-      state.peripheralBytes === itemBytes;
-    return fits && state.toMemory === toMemory ? this.runLength() : 0;
-  }
-
-  /** Copies up to `limit` items from memory to memory at once, and returns how many. */
-  copyRun(limit: number): number {
-    const { state } = this;
-    if (
-      !state.toMemory ||
-      state.peripheralStep !== state.peripheralBytes ||
-      this.controller.peripheralPort
-    )
-      return 0;
-    const from = this.plainMemory(
-      state.peripheralAddress,
-      Math.min(limit, this.runLength()) * state.peripheralBytes,
-    );
-    if (!from || from.length < state.peripheralBytes || overlaps(from, this.memoryAhead()))
-      return 0;
-    const items = Math.floor(from.length / state.peripheralBytes);
-    this.push(from.subarray(0, items * state.peripheralBytes));
-    state.peripheralAddress += items * state.peripheralBytes;
-    return items;
   }
 
   protected targetStalls(): boolean {
@@ -289,33 +257,6 @@ export abstract class DmaUnit {
     });
   }
 
-  /** Items that can move before the next flag, if moving them at once is the same as one by one. */
-  private runLength(): number {
-    const { state } = this;
-    if (this.failure.armed || this.stall.armed || !this.controller.free || state.memoryStep === 0)
-      return 0;
-    const memory = this.memoryAhead();
-    if (!memory || (state.toMemory && this.kernel.memories.find(state.memoryAddress)!.readOnly))
-      return 0;
-    for (const other of this.kernel.dma.runningUnits()) {
-      if (
-        other !== this &&
-        (state.toMemory || other.state.toMemory) &&
-        overlaps(memory, other.memoryAhead())
-      )
-        return 0;
-    }
-    const beforeFlag = state.remaining - 1 - (state.halfDone ? 0 : state.total >> 1);
-    return Math.max(0, this.limitRun(beforeFlag, memory));
-  }
-
-  /** At most `length` bytes at an address, if they are memory that DMA reaches without waiting. */
-  private plainMemory(address: number, length: number): Uint8Array | undefined {
-    const region = this.kernel.memories.find(address);
-    if (!region?.dmaReachable || region.dmaWaitCycles > 0) return undefined;
-    return region.bytes.subarray(address - region.base, address - region.base + length);
-  }
-
   private access(address: number, size: number, value: number | undefined): number {
     const { bus, memories } = this.kernel;
     const isWrite = value !== undefined;
@@ -342,12 +283,3 @@ export abstract class DmaUnit {
 }
 
 class Unreachable extends BusError {}
-
-function overlaps(a: Uint8Array, b: Uint8Array | undefined): boolean {
-  return (
-    b !== undefined &&
-    a.buffer === b.buffer &&
-    a.byteOffset < b.byteOffset + b.length &&
-    b.byteOffset < a.byteOffset + a.length
-  );
-}
