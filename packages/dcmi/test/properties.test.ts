@@ -1,4 +1,4 @@
-import { McuError, Mcu } from '@mcu/core';
+import { leaseDma, McuError, Mcu } from '@mcu/core';
 import { stm32h735, stm32l4a6 } from '@mcu/core/devices';
 import { dcmi, DcmiDriver, DcmiMode, dcmiRegisters, PIXEL_FORMATS } from '@mcu/dcmi';
 import * as st from '@mcu/dcmi/st';
