@@ -20,6 +20,8 @@ export interface Operands {
   readonly x: Int16Array;
   /** Q earlier outputs, and then room for the new ones. */
   readonly y: Int16Array;
+  /** Room for four sums. */
+  readonly sums: Int32Array;
   p: number;
   q: number;
   r: number;
@@ -35,12 +37,14 @@ export interface Excursions {
 
 /** Computes `count` outputs, bit for bit as the FMAC does. */
 export function computeOutputs(operands: Operands, count: number): Excursions {
-  const { coefficients, x, y, p, q, r, clip } = operands;
+  const { coefficients, x, y, sums, p, q, r, clip } = operands;
   const excursions = { accumulatorWrapAt: -1, outOfRangeAt: -1, outOfRangeCount: 0 };
+  let summed = false;
   for (let n = 0; n < count; n++) {
-    let sum = BIAS;
+    if (n % 4 === 0) summed = n + 4 <= count && sumFour(operands, n);
+    let sum = summed ? sums[n % 4]! : BIAS;
     let allSums = 0;
-    for (let k = 0, at = n + p - 1; k < p; k++, at--) {
+    for (let k = summed ? p : 0, at = n + p - 1; k < p; k++, at--) {
       sum = (sum + (Math.imul(coefficients[k]!, x[at]!) >> PRODUCT_SHIFT)) | 0;
       allSums |= sum;
     }
@@ -59,4 +63,36 @@ export function computeOutputs(operands: Operands, count: number): Excursions {
     y[n + q] = output;
   }
   return excursions;
+}
+
+/**
+ * The feed-forward sums of outputs n to n + 3 in one pass, which loads each value once for all four.
+ * False if one of them left the accumulator's range: they must then be summed apart, to learn which.
+ */
+function sumFour({ coefficients, x, sums, p }: Operands, n: number): boolean {
+  let sum0 = BIAS;
+  let sum1 = BIAS;
+  let sum2 = BIAS;
+  let sum3 = BIAS;
+  let allSums = 0;
+  let x1 = x[n + p]!;
+  let x2 = x[n + p + 1]!;
+  let x3 = x[n + p + 2]!;
+  for (let k = 0, at = n + p - 1; k < p; k++, at--) {
+    const b = coefficients[k]!;
+    const x0 = x[at]!;
+    sum0 = (sum0 + (Math.imul(b, x0) >> PRODUCT_SHIFT)) | 0;
+    sum1 = (sum1 + (Math.imul(b, x1) >> PRODUCT_SHIFT)) | 0;
+    sum2 = (sum2 + (Math.imul(b, x2) >> PRODUCT_SHIFT)) | 0;
+    sum3 = (sum3 + (Math.imul(b, x3) >> PRODUCT_SHIFT)) | 0;
+    allSums |= sum0 | sum1 | sum2 | sum3;
+    x3 = x2;
+    x2 = x1;
+    x1 = x0;
+  }
+  sums[0] = sum0;
+  sums[1] = sum1;
+  sums[2] = sum2;
+  sums[3] = sum3;
+  return allSums >>> ACCUMULATOR_BITS === 0;
 }

@@ -73,6 +73,7 @@ export class Datapath {
       coefficients: new Int16Array(MEMORY_WORDS),
       x: new Int16Array(MEMORY_WORDS + MAX_RUN),
       y: new Int16Array(MEMORY_WORDS + MAX_RUN),
+      sums: new Int32Array(4),
       p,
       q,
       r,
