@@ -127,8 +127,8 @@ describe('variables', () => {
 
 describe('a wait that fails', () => {
   test('names the register that the firmware spins on, the diagnostics and the output', () => {
-    const message = failureOf(() => obeying('t').untilPin('PA5', 'high'));
-    expect(message).toMatch(/^Waited 10 s in vain for PA5 to be high/);
+    const message = failureOf(() => obeying('t').untilPin('PA5', 'high', { ms: 20 }));
+    expect(message).toMatch(/^Waited 20 ms in vain for PA5 to be high/);
     expect(message).toMatch(/spinning on TIM2\+0x10, which reads 0x00000000, in wait_for_timer/);
     expect(message).toMatch(/\[unmodelled-peripheral\] in wait_for_timer: TIM2/);
     expect(message).toMatch(/ends with "ready\\n"/);
@@ -136,8 +136,15 @@ describe('a wait that fails', () => {
 
   test('explains a fault', () => {
     expect(failureOf(() => obeying('f').untilExit())).toMatch(
-      /HardFault at .* in store_to_nowhere\+0x\w+ \(0x0800\w+\): .*0xA0003000/,
+      /^Waited 10 s .*\n +HardFault at .* in store_to_nowhere\+0x\w+ \(0x0800\w+\): .*0xA0003000/,
     );
+  });
+
+  test('suspects another chip if the first fault is at a register of its RCC', () => {
+    expect(failureOf(() => bootFirmware('h735', image).untilText('ready'))).toMatch(
+      /is a stm32h735, but 0x40021058 is a register of the stm32l4a6 or stm32g474/,
+    );
+    expect(failureOf(() => obeying('f').untilExit())).not.toMatch(/another chip/);
   });
 
   test('explains a lock-up', () => {

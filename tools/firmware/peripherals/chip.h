@@ -2,7 +2,7 @@
 #pragma once
 #include "cortex.h"
 
-#if defined STM32F439
+#if defined STM32F417 || defined STM32F439 || defined STM32F756
 #define RCC(offset) REG32(0x40023800 + (offset))
 #define DMA_CLOCK() (RCC(0x30) |= 1 << 22)
 #define HASH_CLOCK() (RCC(0x34) |= 1 << 5)

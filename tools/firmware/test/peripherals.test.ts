@@ -53,7 +53,7 @@ const programs = {
     },
   },
   dcmi: {
-    chips: ['stm32f439', 'stm32l4a6', 'stm32h735'],
+    chips: ['stm32f417', 'stm32f756', 'stm32l4a6', 'stm32h735'],
     wire: (mcu) => mcu.model(dcmi).connect(new Camera(picture, { pixelClockHz: 7e5 })),
     check(firmware, status) {
       const strip = pixels.filter((_, index) => index % 32 >= 10 && index % 32 < 16);
@@ -123,7 +123,7 @@ describe.each(cases)('%s.c on the %s', (name, chip) => {
         check(resumed, resumed.untilExit());
         expect(fingerprint(resumed)).toBe(expected);
       }),
-      { numRuns: Number(process.env.MCU_SNAPSHOT_RUNS ?? 6) },
+      { numRuns: 6 },
     );
   });
 });

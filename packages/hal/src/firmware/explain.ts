@@ -1,8 +1,11 @@
-import { formatHex, formatSeconds, type Mcu, type ResetCause } from '@mcu/core';
+import { formatHex, formatSeconds, type Device, type Mcu, type ResetCause } from '@mcu/core';
 import type { CodeLocation, Cpu, CpuFault } from '@mcu/cortex-m';
+import { devices } from '../devices';
 
 /** Of a long list of faults and resets, this many from each end are told. */
 const TOLD_AT_EACH_END = 4;
+
+const SET_UP_FIRST = ['RCC', 'PWR', 'FLASH', 'GPIO'];
 
 const RESETS: Readonly<Record<ResetCause, string>> = {
   wwdg: 'The window watchdog reset the chip',
@@ -21,7 +24,22 @@ export function explain(mcu: Mcu, cpu: Cpu): string[] {
     const summary = `More follow (resets in all: ${mcu.resets.length}). The latest are:`;
     told.splice(TOLD_AT_EACH_END, told.length - 2 * TOLD_AT_EACH_END, summary);
   }
-  return [...told, describePresent(cpu)];
+  return [...told, ...suspectOtherChip(mcu, cpu.faults[0]), describePresent(cpu)];
+}
+
+/** Firmware for another chip often fits the memories, and then faults as it sets its clocks or pins up. */
+function suspectOtherChip(mcu: Mcu, fault: CpuFault | undefined): string[] {
+  const address = fault?.address ?? -1;
+  const setsUpThere = ({ peripherals }: Device) =>
+    Object.values(peripherals).some(
+      ({ type, base, size }) =>
+        SET_UP_FIRST.includes(type) && address >= base && address < base + size,
+    );
+  const others = devices.filter(setsUpThere).map(({ name }) => name);
+  if (others.length === 0 || setsUpThere(mcu.device)) return [];
+  return [
+    `This chip is a ${mcu.device.name}, but ${formatHex(address)} is a register of the ${others.join(' or ')}. Was the firmware built for another chip?`,
+  ];
 }
 
 function describeFault(cpu: Cpu, fault: CpuFault): string {

@@ -10,7 +10,7 @@ import {
 import { cortexM, type Cpu, type FirmwareSymbol } from '@mcu/cortex-m';
 import { gpioPin, type Pin, type PinLevel } from '@mcu/gpio';
 import { usart, type UsartPort } from '@mcu/usart';
-import { Transcript, type OutputListener } from './console';
+import { Transcript, type OutputListener } from './transcript';
 import { explain } from './explain';
 import { findSymbol, readArray, readInteger, unsignedIn, writeVariable } from './variables';
 

@@ -7,12 +7,15 @@ export type OutputListener = (bytes: Uint8Array, source: string) => void;
 
 /** The transcript keeps at least this many of its latest characters. */
 const KEPT_CHARACTERS = 4 * 2 ** 20;
+const PIECES_PER_JOIN = 1024;
 /** How far back from new output a regular expression can reach. */
 const PATTERN_REACH = 4096;
 
 /** All that the firmware prints, as one text in the order of arrival. */
 export class Transcript {
-  text = '';
+  private joined = '';
+  /** A string that grew a character at a time would take some 30 bytes for each. */
+  private pieces: string[] = [];
   /** How many characters at its end no search has used up. */
   private unread = 0;
   private listeners: { readonly listener: OutputListener }[] = [];
@@ -38,6 +41,11 @@ export class Transcript {
     };
     cpu.onConsole(take);
     for (const uart of uarts) uart.listen((word) => take(Uint8Array.of(word), uart.name));
+  }
+
+  get text(): string {
+    this.join();
+    return this.joined;
   }
 
   listen(listener: OutputListener): () => void {
@@ -67,7 +75,7 @@ export class Transcript {
       match = expression.exec(window) ?? undefined;
       if (match) this.unread = window.length - match.index - match[0].length;
     };
-    look(this.text.slice(this.text.length - this.unread));
+    look(this.unread > 0 ? this.text.slice(-this.unread) : '');
     this.onText = look;
     try {
       wait(() => match !== undefined);
@@ -78,9 +86,14 @@ export class Transcript {
   }
 
   private append(piece: string): void {
-    this.text += piece;
-    if (this.text.length > 2 * KEPT_CHARACTERS) this.text = this.text.slice(-KEPT_CHARACTERS);
-    this.unread = Math.min(this.unread + piece.length, this.text.length);
+    if (this.pieces.push(piece) === PIECES_PER_JOIN) this.join();
+    this.unread += piece.length;
     this.onText?.(piece);
+  }
+
+  private join(): void {
+    const text = this.joined + this.pieces.join('');
+    this.joined = text.length > 2 * KEPT_CHARACTERS ? text.slice(-KEPT_CHARACTERS) : text;
+    this.pieces = [];
   }
 }
