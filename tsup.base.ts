@@ -8,6 +8,8 @@ export function library(...entries: string[]): Options {
     target: 'es2022',
     platform: 'neutral',
     splitting: true,
+    // Inlines top-level constants, which bundling has turned into variables. Names stay.
+    minifySyntax: true,
     clean: true,
     dts: { compilerOptions: { ignoreDeprecations: '6.0' } },
   };

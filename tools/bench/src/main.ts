@@ -21,7 +21,14 @@ function measure(row: string): Result[] {
     stdin: { contents, resolveDir: source },
     tsconfig: join(source, '../../../tsconfig.json'),
     external: ['@noble/hashes', 'rp2040js', 'esbuild'],
-    ...{ outfile, bundle: true, format: 'esm', platform: 'node', target: 'es2022' },
+    ...{
+      outfile,
+      bundle: true,
+      minifySyntax: true,
+      format: 'esm',
+      platform: 'node',
+      target: 'es2022',
+    },
   });
   const output = execFileSync(process.execPath, ['--expose-gc', outfile], {
     encoding: 'utf8',

@@ -51,7 +51,7 @@ export interface BankOwner {
   /** Whether an alarm, or the end of a fault, is still to come. */
   canProgress(): boolean;
   /** Explains an access that was ignored. */
-  reportInaccessible(cell: Cell): void;
+  reportInaccessible(cell: Cell, isWrite: boolean): void;
 }
 
 /** One word of the address space that belongs to a model. */
@@ -123,7 +123,15 @@ export class Bank implements RegisterBank {
       for (let index = 0; index < register.count; index++) {
         const address = base + register.offset + 4 * index;
         this.cells.push(
-          new Cell(owner, register, index, address, sizes, this.words, this.slot(register) + index),
+          new Cell(
+            owner,
+            register,
+            index,
+            address,
+            sizes,
+            this.words,
+            this.slot(register.offset) + index,
+          ),
         );
       }
     }
@@ -146,27 +154,27 @@ export class Bank implements RegisterBank {
   }
 
   read(register: Register, index = 0): number {
-    return this.words[this.slot(register) + index]!;
+    return this.words[this.slot(register.offset) + index]!;
   }
 
   write(register: Register, value: number, index = 0): void {
-    this.words[this.slot(register) + index] = value;
+    this.words[this.slot(register.offset) + index] = value;
   }
 
   get(field: Field): number {
-    return field.get(this.words[this.slot(field.register)]!);
+    return field.get(this.words[this.slot(field.offset)]!);
   }
 
   isSet(field: Field): boolean {
-    return field.isSet(this.words[this.slot(field.register)]!);
+    return field.isSet(this.words[this.slot(field.offset)]!);
   }
 
   set(field: Field, value: number | boolean): void {
-    const slot = this.slot(field.register);
+    const slot = this.slot(field.offset);
     this.words[slot] = field.replace(this.words[slot]!, value);
   }
 
-  private slot(register: Register): number {
-    return (register.offset >> 2) - this.firstSlot;
+  private slot(offset: number): number {
+    return (offset >> 2) - this.firstSlot;
   }
 }

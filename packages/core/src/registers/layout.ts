@@ -30,6 +30,8 @@ export type RegisterSpecs = Readonly<Record<string, RegisterSpec>>;
 export class Field {
   /** The field's bits, in place. */
   readonly mask: number;
+  /** @internal Its register's. Every register has another shape, which makes looking there slow. */
+  readonly offset: number;
 
   /** @internal */
   constructor(
@@ -39,6 +41,7 @@ export class Field {
     readonly width: number,
     readonly access: Access | 'locked',
   ) {
+    this.offset = register.offset;
     this.mask = ((0xffffffff >>> (32 - width)) << lsb) >>> 0;
   }
 
