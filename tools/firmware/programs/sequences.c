@@ -23,14 +23,14 @@ __attribute__((used)) static struct {
 } result;
 __attribute__((used)) static uint32_t main_stack;
 
-/* Loads every register and jumps to the code, which ends with a jump to `leave`. */
+/* Loads the registers and calls the code, which begins by popping LR and ends by jumping to `leave`. */
 void enter(const struct Sequence *sequence, uint32_t *stack);
 __asm__(
     ".syntax unified\n .text\n .global enter, leave\n .thumb_func\n enter:\n"
     "push {r4-r11, lr}\n vpush {s16-s31}\n ldr r2, =main_stack\n str sp, [r2]\n mov sp, r1\n"
-    "ldr r1, [r0], #4\n push {r1}\n"
+    "ldr lr, [r0], #4\n"
     "vldm r0!, {s0-s31}\n ldm r0!, {r1, r2}\n vmsr fpscr, r1\n msr apsr_nzcvqg, r2\n"
-    "ldm r0, {r0-r12, lr}\n pop {pc}\n"
+    "ldr r1, [r0, #52]\n push {r1}\n ldm r0, {r0-r12}\n blx lr\n"
     ".thumb_func\n leave:\n"
     "push {r0}\n ldr r0, =result + 140\n stm r0!, {r1-r12, lr}\n pop {r3}\n str sp, [r0]\n"
     "ldr r0, =result\n vstm r0!, {s0-s31}\n vmrs r1, fpscr\n mrs r2, apsr\n stm r0, {r1-r3}\n"

@@ -77,7 +77,7 @@ export function buildSequences(
     ...['.syntax unified', '.thumb', '.text', '.global sequences, sequences_end'],
     // For FPv4, GNU as refuses VMOV with half of a D register, which the architecture has.
     '.fpu fpv5-d16',
-    ...[...labels].flatMap(([lines, label]) => [`${label}:`, ...lines, 'b.w leave']),
+    ...[...labels].flatMap(([lines, label]) => [`${label}:`, 'pop {lr}', ...lines, 'b.w leave']),
     ...['.balign 4', 'sequences:'],
     ...sequences.map(({ lines, state }) => `.word ${labels.get(lines)} + 1, ${state.join(', ')}`),
     'sequences_end:\n',
