@@ -124,7 +124,7 @@ describe('a peripheral without a model', () => {
     mcu.bus.write8(0x52004003, 0xaa);
     expect(mcu.bus.read32(0x52004000)).toBe(0xaa0030d2);
     expect(mcu.diagnostics).toEqual([
-      { code: 'unmodelled-peripheral', message: expect.stringContaining('FMC'), time: 0, count: 3 },
+      { code: 'unmodelled-peripheral', message: expect.stringContaining('FMC'), time: 0, count: 2 },
     ]);
     mcu.reset();
     expect(mcu.bus.peek32(0x52004000)).toBe(0);
@@ -230,7 +230,7 @@ describe('register rules', () => {
       {
         code: 'clock-disabled',
         message: expect.stringContaining('bit 12 of RCC.AHB1ENR'),
-        count: 2,
+        count: 1,
       },
     ]);
   });

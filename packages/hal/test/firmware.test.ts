@@ -158,6 +158,19 @@ describe('a wait that fails', () => {
   });
 });
 
+test.each([
+  ['unmodelled', 't'],
+  ['unclocked', 'u'],
+])('a loop that polls an %s peripheral is skipped, with no other difference', (_, letter) => {
+  const [skipping, plain] = [obeying(letter), obeying(letter, { skipIdle: false })];
+  for (const firmware of [skipping, plain]) firmware.run({ ms: 10 });
+  expect(skipping.cpu.statistics.skippedInstructions / plain.cpu.instructions).toBeGreaterThan(
+    0.95,
+  );
+  expect(skipping.mcu.diagnostics).toHaveLength(1);
+  expect(Buffer.compare(skipping.mcu.snapshot(), plain.mcu.snapshot())).toBe(0);
+});
+
 describe('resets', () => {
   test('are waited for, and explained with the place where they struck', () => {
     const firmware = obeying('rwf');

@@ -6,6 +6,7 @@
 #define USART2_ISR REG32(0x4000441C)
 #define USART2_RDR REG32(0x40004424)
 #define USART2_TDR REG32(0x40004428)
+#define USART3_ISR REG32(0x4000481C)
 #define TIM2_SR REG32(0x40000010)
 #define WWDG_CR REG32(WWDG_BASE)
 #define ITM_PORT0 REG8(0xE0000000)
@@ -62,6 +63,10 @@ static void obey(char letter) {
   case 'r': SCB_AIRCR = 0x05FA0004; return;
   case 's': return semihost_print("semihosting\n");
   case 't': return wait_for_timer();
+  case 'u':
+    while (!(USART3_ISR & TXE)) {
+    }
+    return;
   case 'w': WWDG_CLOCK(); WWDG_CR = 0xFF; return;
   case 'x': semihost_exit(table[3] + 2);
   case 'y': semihost_exit(256);

@@ -178,7 +178,7 @@ export class SystemBus {
       throw new BusError(address, isWrite, 'registers take only aligned accesses');
     const { owner } = cell;
     if (!owner.accessible) {
-      owner.reportInaccessible(cell);
+      owner.reportInaccessible(cell, isWrite);
       return false;
     }
     if (!(cell.sizes & size)) {

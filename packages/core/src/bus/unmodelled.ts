@@ -56,19 +56,20 @@ export class UnmodelledPeripherals {
   }
 
   read(address: number): number {
-    this.announce(address);
+    this.announce(address, false);
     return this.peek(address);
   }
 
   write(address: number, data: number, lanes: number): void {
-    if (this.announce(address))
+    if (this.announce(address, true))
       this.words.set(address >>> 2, ((this.peek(address) & ~lanes) | (data & lanes)) >>> 0);
   }
 
-  private announce(address: number): boolean {
+  private announce(address: number, isWrite: boolean): boolean {
     const name = this.nameAt(address);
     if (name === undefined) return false;
-    this.diagnostics.report(
+    this.diagnostics.reportAccess(
+      isWrite,
       'unmodelled-peripheral',
       name,
       () =>

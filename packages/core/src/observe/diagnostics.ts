@@ -9,7 +9,7 @@ export interface Diagnostic {
   readonly message: string;
   /** Seconds since power-on, the first time that it happened. */
   readonly time: number;
-  /** How often it has happened. */
+  /** How often it has happened. Further reads of an unclocked or unmodelled peripheral do not count. */
   readonly count: number;
   /** The firmware function that was running the first time, when the CPU knows it. */
   readonly origin?: string;
@@ -63,5 +63,11 @@ export class Diagnostics {
     this.byKey.set(key, entry);
     this.list.push(entry);
     this.listener?.(entry);
+  }
+
+  /** For an access that has no effect. Repeated reads are not counted, so a loop that polls can be skipped. */
+  reportAccess(isWrite: boolean, code: string, subject: string, message: () => string): void {
+    const known = this.byKey.has(`${code} ${subject}`) || this.byKey.has(code);
+    if (isWrite || !known) this.report(code, subject, message);
   }
 }

@@ -85,7 +85,7 @@ export class Site implements PeripheralContext, BankOwner {
         return isAccessible();
       },
       canProgress: () => this.canProgress(),
-      reportInaccessible: (cell) => this.reportInaccessible(cell),
+      reportInaccessible: (cell, isWrite) => this.reportInaccessible(cell, isWrite),
     };
     return this.addBank(owner, offset, layout);
   }
@@ -179,16 +179,18 @@ export class Site implements PeripheralContext, BankOwner {
     return ending || (this.clock.hz > 0 && this.clock.hasArmedAlarm());
   }
 
-  reportInaccessible(cell: Cell): void {
+  reportInaccessible(cell: Cell, isWrite: boolean): void {
+    const report = (code: string, message: () => string) =>
+      this.kernel.diagnostics.reportAccess(isWrite, code, this.name, message);
     const [register, bit] = this.instance.gate ?? [];
     const access = `${cell.owner.name}.${cell.name} was accessed while ${this.name}`;
     if (this.supply.inReset) {
-      this.report(
+      report(
         'held-in-reset',
         () => `${access} is held in reset, so writes are lost. Clear its reset bit in RCC first.`,
       );
     } else {
-      this.report(
+      report(
         'clock-disabled',
         () =>
           `${access} has no clock: writes are lost and reads give 0. Set bit ${bit} of RCC.${register} first.`,
