@@ -1,5 +1,6 @@
-/** A product of two q1.15 values loses its low 8 bits before it is added, which leaves q4.22. */
-const PRODUCT_SHIFT = 8;
+// A product of two q1.15 values loses its low 8 bits before it is added, which leaves q4.22. The 8 is
+// written out in the loops: a bundler turns a module's constant into a variable, which slows them.
+
 /** From the accumulator's 22 fraction bits to the output's 15. */
 const OUTPUT_SHIFT = 7;
 const ACCUMULATOR_BITS = 26;
@@ -45,11 +46,11 @@ export function computeOutputs(operands: Operands, count: number): Excursions {
     let sum = summed ? sums[n % 4]! : BIAS;
     let allSums = 0;
     for (let k = summed ? p : 0, at = n + p - 1; k < p; k++, at--) {
-      sum = (sum + (Math.imul(coefficients[k]!, x[at]!) >> PRODUCT_SHIFT)) | 0;
+      sum = (sum + (Math.imul(coefficients[k]!, x[at]!) >> 8)) | 0;
       allSums |= sum;
     }
     for (let k = p, at = n + q - 1; at >= n; k++, at--) {
-      sum = (sum + (Math.imul(coefficients[k]!, y[at]!) >> PRODUCT_SHIFT)) | 0;
+      sum = (sum + (Math.imul(coefficients[k]!, y[at]!) >> 8)) | 0;
       allSums |= sum;
     }
     if (allSums >>> ACCUMULATOR_BITS !== 0 && excursions.accumulatorWrapAt < 0)
@@ -81,10 +82,10 @@ function sumFour({ coefficients, x, sums, p }: Operands, n: number): boolean {
   for (let k = 0, at = n + p - 1; k < p; k++, at--) {
     const b = coefficients[k]!;
     const x0 = x[at]!;
-    sum0 = (sum0 + (Math.imul(b, x0) >> PRODUCT_SHIFT)) | 0;
-    sum1 = (sum1 + (Math.imul(b, x1) >> PRODUCT_SHIFT)) | 0;
-    sum2 = (sum2 + (Math.imul(b, x2) >> PRODUCT_SHIFT)) | 0;
-    sum3 = (sum3 + (Math.imul(b, x3) >> PRODUCT_SHIFT)) | 0;
+    sum0 = (sum0 + (Math.imul(b, x0) >> 8)) | 0;
+    sum1 = (sum1 + (Math.imul(b, x1) >> 8)) | 0;
+    sum2 = (sum2 + (Math.imul(b, x2) >> 8)) | 0;
+    sum3 = (sum3 + (Math.imul(b, x3) >> 8)) | 0;
     allSums |= sum0 | sum1 | sum2 | sum3;
     x3 = x2;
     x2 = x1;
