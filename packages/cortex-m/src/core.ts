@@ -11,10 +11,12 @@ import { Debug } from './run/debug';
 import { Polling } from './run/polling';
 import { Slice } from './run/slice';
 import * as word from './scratch';
+import { Flag } from './scratch';
 import { Console } from './system/console';
 import { SystemControl } from './system/control';
 import { Mpu } from './system/mpu';
 import { SYSTEM_CONTROL_BASE } from './system/registers';
+import { Arrival } from './translate/translation';
 
 /** The bits of CONTROL. */
 export const Control = { nPRIV: 1, SPSEL: 2, FPCA: 4 } as const;
@@ -45,8 +47,8 @@ export class Core {
 
   /** The EXC_RETURN value that the last instruction has loaded into the PC, or 0. */
   excReturn = 0;
-  /** An exception has just begun or ended at a place where it may well do so again. */
-  jumped = false;
+  /** For the translator: how an exception's entry or return has reached the PC. */
+  arrival: Arrival = Arrival.None;
   /** Something has happened that only the run loop can deal with. */
   disturbed = false;
   /** Something has happened that the caller may be waiting for. */
@@ -85,20 +87,20 @@ export class Core {
   /** N, Z, C and V, in the top four bits. */
   get nzcv(): number {
     const { r } = this;
-    const z = r[word.Z] === 0 ? 1 : 0;
-    return (r[word.N]! & 0x80000000) | (z << 30) | (r[word.C]! << 29) | ((r[word.V]! >>> 31) << 28);
+    const z = r[Flag.Z] === 0 ? 1 : 0;
+    return (r[Flag.N]! & 0x80000000) | (z << 30) | (r[Flag.C]! << 29) | ((r[Flag.V]! >>> 31) << 28);
   }
 
   set nzcv(value: number) {
     const { r } = this;
-    r[word.N] = value;
-    r[word.Z] = ~value & 0x40000000;
-    r[word.C] = (value >> 29) & 1;
-    r[word.V] = value << 3;
+    r[Flag.N] = value;
+    r[Flag.Z] = ~value & 0x40000000;
+    r[Flag.C] = (value >> 29) & 1;
+    r[Flag.V] = value << 3;
   }
 
   get apsr(): number {
-    return this.nzcv | (this.r[word.Q]! << 27) | (this.r[word.GE]! << 16);
+    return this.nzcv | (this.r[Flag.Q]! << 27) | (this.r[word.GE]! << 16);
   }
 
   get xpsr(): number {
@@ -109,7 +111,7 @@ export class Core {
   /** Leaves IPSR alone: that is the NVIC's. */
   set xpsr(value: number) {
     this.nzcv = value;
-    this.r[word.Q] = (value >> 27) & 1;
+    this.r[Flag.Q] = (value >> 27) & 1;
     this.r[word.GE] = (value >> 16) & 15;
     this.thumb = (value & (1 << 24)) !== 0;
     const it = ((value >> 25) & 3) | ((value >> 8) & 0xfc);

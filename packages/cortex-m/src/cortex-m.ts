@@ -1,5 +1,5 @@
 import { formatHex, UsageError, type Peripheral } from '@mcu/core';
-import { defineProcessor, scbRegisters, type ProcessorPort } from '@mcu/core/processor';
+import { defineProcessor, type ProcessorPort } from '@mcu/core/processor';
 import { Core } from './core';
 import type * as api from './cpu';
 import { checkImageFits, type FirmwareImage, type SymbolTable } from './image';
@@ -84,7 +84,7 @@ class CortexM implements api.Cpu {
   }
 
   get engine(): api.CpuEngine {
-    return this.#machine?.translator.forbidden ? 'interpreter' : this.#options.engine;
+    return this.#machine?.translator.compiler.forbidden ? 'interpreter' : this.#options.engine;
   }
 
   get status(): api.CpuStatus {
@@ -107,9 +107,12 @@ class CortexM implements api.Cpu {
   }
 
   get statistics(): api.Cpu['statistics'] {
-    const { translatedInstructions = 0, translations = 0 } = this.#machine?.translator ?? {};
-    const skippedInstructions = this.#machine?.idle.skippedInstructions ?? 0;
-    return { translatedInstructions, skippedInstructions, translations };
+    const { translator, idle } = this.#machine ?? {};
+    return {
+      translatedInstructions: translator?.translatedInstructions ?? 0,
+      skippedInstructions: idle?.skippedInstructions ?? 0,
+      translations: translator?.compiler.translations ?? 0,
+    };
   }
 
   get location(): api.CodeLocation {
@@ -202,7 +205,7 @@ class CortexM implements api.Cpu {
     const run = (done: () => boolean) =>
       (this.#machine ??= new Machine(core, this.#options)).run(done);
     const origin = () => this.location.function ?? formatHex(core.pc);
-    const onPend = () => port.scb.isSet(scbRegisters.SCR.SEVONPEND) && (core.r[EVENT] = 1);
+    const onPend = () => core.system.wakesOnPend && (core.r[EVENT] = 1);
     port.setProcessor(inCharge ? { run } : undefined);
     port.diagnostics.origin = inCharge ? origin : undefined;
     port.nvic.onPend = inCharge ? onPend : undefined;

@@ -2,14 +2,17 @@
 
 // Word numbers. R0 to R15 come first; R15 holds what an instruction reads as the PC.
 
-/** The flags are stored as they are cheapest to make: Z is set if this word is 0, */
-export const Z = 16;
-/** N and V if theirs are negative, */
-export const N = 17;
-export const V = 18;
-/** and C and Q are 0 or 1. */
-export const C = 19;
-export const Q = 20;
+/**
+ * The flags are stored as they are cheapest to make: Z is set if its word is 0, N and V if theirs are
+ * negative, and C and Q are 0 or 1. As an enum they are literals in the interpreter's machine code.
+ */
+export const enum Flag {
+  Z = 16,
+  N = 17,
+  V = 18,
+  C = 19,
+  Q = 20,
+}
 export const GE = 21;
 export const CONTROL = 22;
 /** Whichever of MSP and PSP is not in R13. */

@@ -61,6 +61,9 @@ export class Nvic {
   /** How many sources hold each line high. The sources keep this across snapshots. */
   readonly levels = new Uint8Array(256);
   private readonly words: number;
+  /** How many exceptions are active, and the group priority of the most urgent. */
+  private actives = 0;
+  private activePriority = THREAD_PRIORITY;
 
   constructor(
     private readonly device: Device,
@@ -83,8 +86,9 @@ export class Nvic {
 
   reset(): void {
     while (this.tracer.on && this.activeCount() > 0) {
-      this.traceEdge(this.innermostActive(), 'exit');
-      this.setActive(this.innermostActive(), false);
+      const innermost = this.surveyActive();
+      this.traceEdge(innermost, 'exit');
+      this.setActive(innermost, false);
     }
     assignPlain(this.state, resetState());
     this.ignored.fill(0);
@@ -123,9 +127,10 @@ export class Nvic {
   setPending(exception: number, pending: boolean): void {
     const wanted = pending || (this.levels[exception]! > 0 && !this.isActive(exception));
     if (wanted === this.isPending(exception)) return;
-    if (wanted) this.scheduler.wake();
-    this.assign(this.state.pending, exception, wanted);
-    if (wanted) this.onPend?.();
+    if (!wanted) return this.assign(this.state.pending, exception, false);
+    this.scheduler.wake();
+    this.pend(exception);
+    this.onPend?.();
   }
 
   /** One source of a line has risen or fallen. A pending interrupt stays pending when the line falls. */
@@ -147,8 +152,7 @@ export class Nvic {
   /** The priority that an exception must beat. WFI ignores PRIMASK. */
   executionPriority(ignorePrimask = false): number {
     const { basepri, primask, faultmask } = this.state;
-    const innermost = this.innermostActive();
-    let priority = innermost ? this.groupOf(this.priorityOf(innermost)) : THREAD_PRIORITY;
+    let priority = this.activePriority;
     if (basepri) priority = Math.min(priority, this.groupOf(basepri));
     if (primask && !ignorePrimask) priority = Math.min(priority, 0);
     return faultmask ? Math.min(priority, -1) : priority;
@@ -163,67 +167,91 @@ export class Nvic {
   }
 
   activeCount(): number {
-    let count = 0;
-    for (let word = 0; word < this.words; word++) {
-      for (let bits = this.state.active[word]!; bits; bits &= bits - 1) count++;
-    }
-    return count;
+    return this.actives;
   }
 
   /** The handler starts. */
   enter(exception: number): void {
     const { state } = this;
     state.pending[exception >> 5]! &= ~(1 << exception);
+    if (!this.isActive(exception)) this.actives++;
     state.active[exception >> 5]! |= 1 << exception;
     state.current = exception;
-    this.update();
+    this.activePriority = Math.min(this.activePriority, this.groupOf(this.priorityOf(exception)));
+    this.surveyPending();
     if (this.tracer.on) this.traceEdge(exception, 'enter');
   }
 
   /** The handler returns to the handler of `resumed`, or to thread mode for 0. */
   exit(exception: number, resumed: number): void {
     const { state } = this;
+    const wasAlone = this.actives === 1 && this.isActive(exception);
     state.active[exception >> 5]! &= ~(1 << exception);
     state.current = resumed;
-    if (this.levels[exception]! > 0) state.pending[exception >> 5]! |= 1 << exception;
-    this.update();
+    if (wasAlone) {
+      this.actives = 0;
+      this.activePriority = THREAD_PRIORITY;
+    } else this.surveyActive();
+    if (this.levels[exception]! > 0) this.pend(exception);
+    else this.decide();
     if (this.tracer.on) this.traceEdge(exception, 'exit');
     if (this.ready === exception) this.countReentry(exception);
     else if (exception === state.stormException) state.stormEntries = 0;
   }
 
   update(): void {
-    const { enabled, pending } = this.state;
-    let first = 0;
-    let firstPriority = THREAD_PRIORITY;
-    for (let word = 0; word < this.words; word++) {
-      for (
-        let bits = pending[word]! & enabled[word]! & ~this.ignored[word]!;
-        bits;
-        bits &= bits - 1
-      ) {
-        const exception = 32 * word + lowestBit(bits);
-        const priority = this.priorityOf(exception);
-        if (priority < firstPriority) {
-          first = exception;
-          firstPriority = priority;
-        }
-      }
-    }
-    this.firstPending = first;
-    this.ready = first && this.groupOf(firstPriority) < this.executionPriority() ? first : 0;
+    this.surveyActive();
+    this.surveyPending();
   }
 
-  /** The active exception with the most urgent priority, or 0. */
-  private innermostActive(): number {
+  /** All that is needed after a change of PRIMASK, BASEPRI or FAULTMASK. */
+  decide(): void {
+    const first = this.firstPending;
+    const preempts = first !== 0 && this.groupOf(this.priorityOf(first)) < this.executionPriority();
+    this.ready = preempts ? first : 0;
+  }
+
+  private pend(exception: number): void {
+    this.state.pending[exception >> 5]! |= 1 << exception;
+    if (this.isEnabled(exception) && !has(this.ignored, exception)) this.consider(exception);
+    this.decide();
+  }
+
+  /** Of two exceptions with one priority, the lower number comes first. */
+  private consider(exception: number): void {
+    const first = this.firstPending;
+    if (
+      first === 0 ||
+      (this.priorityOf(exception) - this.priorityOf(first) || exception - first) < 0
+    )
+      this.firstPending = exception;
+  }
+
+  private surveyPending(): void {
+    const { enabled, pending } = this.state;
+    this.firstPending = 0;
+    for (let word = 0; word < this.words; word++) {
+      if (pending[word] === 0) continue;
+      const candidates = pending[word]! & enabled[word]! & ~this.ignored[word]!;
+      for (let bits = candidates; bits; bits &= bits - 1)
+        this.consider(32 * word + lowestBit(bits));
+    }
+    this.decide();
+  }
+
+  /** Gives the active exception with the most urgent priority, or 0. */
+  private surveyActive(): number {
     let innermost = 0;
+    this.actives = 0;
     for (let word = 0; word < this.words; word++) {
       for (let bits = this.state.active[word]!; bits; bits &= bits - 1) {
         const exception = 32 * word + lowestBit(bits);
+        this.actives++;
         if (!innermost || this.priorityOf(exception) < this.priorityOf(innermost))
           innermost = exception;
       }
     }
+    this.activePriority = innermost ? this.groupOf(this.priorityOf(innermost)) : THREAD_PRIORITY;
     return innermost;
   }
 

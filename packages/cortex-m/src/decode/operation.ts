@@ -52,50 +52,53 @@ export type Decoded = { readonly op: Op } & Partial<Omit<Operation, 'op'>>;
 
 export const UNDEFINED: Decoded = { op: 'undefined' };
 
-/** A decoded instruction with every operand present, so that all have one shape. */
+/**
+ * A decoded instruction with every operand present, so that all have one shape. Its fields are only
+ * declared: one that started as `undefined` would cost the host a check of its type at each use.
+ */
 export class Operation {
-  readonly op: Op;
+  declare readonly op: Op;
   /** The destination, or the register that is loaded or stored. */
-  readonly rd: number;
+  declare readonly rd: number;
   /** The first operand, or the base. A literal has none: `imm` is its address. */
-  readonly rn: number;
+  declare readonly rn: number;
   /** The second operand, or the index. Without it the operand is `imm`. */
-  readonly rm: number;
+  declare readonly rm: number;
   /** The accumulator, the high or second register of a pair, or the status of STREX. */
-  readonly ra: number;
+  declare readonly ra: number;
   /** An operand, an offset, or the address that a branch goes to. */
-  readonly imm: number;
+  declare readonly imm: number;
   /** How `rm` is shifted, and by what. `amount` is also the lowest bit of a field. */
-  readonly shift: number;
-  readonly amount: number;
-  readonly setsFlags: number;
+  declare readonly shift: number;
+  declare readonly amount: number;
+  declare readonly setsFlags: number;
   /** The carry out of a rotated immediate, or NONE. */
-  readonly carry: number;
-  readonly condition: number;
+  declare readonly carry: number;
+  declare readonly condition: number;
   /** Bytes for a memory access; bits for a field, a lane or a saturation. */
-  readonly width: number;
+  declare readonly width: number;
   /** The registers of LDM and STM, one bit each. */
-  readonly list: number;
+  declare readonly list: number;
   /** What is added to the base after an access. */
-  readonly writeback: number;
-  readonly signed: boolean;
+  declare readonly writeback: number;
+  declare readonly signed: boolean;
   /** The product, or the second operand, is subtracted. */
-  readonly subtract: boolean;
+  declare readonly subtract: boolean;
   /** The halves of `rm` change places. */
-  readonly exchange: boolean;
+  declare readonly exchange: boolean;
   /** The top half of `rn`, or of `rm`, is the operand. */
-  readonly topN: boolean;
-  readonly topM: boolean;
+  declare readonly topN: boolean;
+  declare readonly topM: boolean;
   /** FPU registers, counted in their precision; in words for a transfer. */
-  readonly fd: number;
-  readonly fn: number;
-  readonly fm: number;
-  readonly double: boolean;
-  readonly negateAddend: boolean;
+  declare readonly fd: number;
+  declare readonly fn: number;
+  declare readonly fm: number;
+  declare readonly double: boolean;
+  declare readonly negateAddend: boolean;
   /** VCMPE raises Invalid Operation for a quiet NaN, and VRINTX raises Inexact. */
-  readonly signals: boolean;
+  declare readonly signals: boolean;
   /** Absent where FPSCR decides. */
-  readonly rounding: Rounding | undefined;
+  declare readonly rounding: Rounding | undefined;
 
   constructor(decoded: Decoded) {
     this.op = decoded.op;

@@ -1,5 +1,5 @@
 import { BusError, formatHex } from '@mcu/core';
-import { Exception, scbRegisters, type ProcessorPort } from '@mcu/core/processor';
+import { Exception, type ProcessorPort } from '@mcu/core/processor';
 import { Control, type Core } from '../core';
 import {
   EXCEPTION_ENTRY_CYCLES,
@@ -7,12 +7,13 @@ import {
   TAIL_CHAIN_CYCLES,
 } from '../decode/cycles';
 import { LR, SP } from '../decode/operation';
-import { NO_WINDOW, type AccessSite } from '../memory/windows';
+import { READ_GUARDS } from '../memory/guard';
+import { AccessSite } from '../memory/windows';
 import { EVENT, EXCLUSIVE, STATE_WORDS } from '../scratch';
 import { systemControlRegisters } from '../system/registers';
+import { Arrival } from '../translate/translation';
 import { Abort, asAbort } from './abort';
 
-const { VTOR, SCR } = scbRegisters;
 const { CCR } = systemControlRegisters;
 
 // The bits of EXC_RETURN.
@@ -33,7 +34,8 @@ export class Exceptions {
   current = 0;
 
   private readonly nvic: ProcessorPort['nvic'];
-  private readonly site: AccessSite = { window: NO_WINDOW, seen: 0 };
+  private readonly stackSite = new AccessSite();
+  private readonly vectorSite = new AccessSite();
 
   constructor(private readonly core: Core) {
     this.nvic = core.port.nvic;
@@ -80,7 +82,7 @@ export class Exceptions {
     if (fault) {
       core.faults.raise(fault);
       if (core.activity !== 'locked-up') this.take(excReturn);
-    } else if (state.current === 0 && core.port.scb.isSet(SCR.SLEEPONEXIT)) {
+    } else if (state.current === 0 && core.system.sleepsOnExit) {
       core.setActivity('sleeping');
     }
   }
@@ -89,18 +91,24 @@ export class Exceptions {
     const { core } = this;
     const { r, control, memory } = core;
     const extended = (control & Control.FPCA) !== 0;
-    const aligns = extended || core.system.bank.isSet(CCR.STKALIGN);
+    const aligns = extended || core.system.alignsStack;
     const padding = aligns ? r[SP]! & 4 : 0;
     const frame = (r[SP]! - padding - (extended ? EXTENDED_FRAME_BYTES : BASIC_FRAME_BYTES)) | 0;
-    const { transfer } = memory;
-    for (let index = 0; index < 4; index++) transfer[index] = r[index]!;
-    transfer[4] = r[12]!;
-    transfer[5] = r[LR]!;
-    transfer[6] = core.pc;
-    transfer[7] = core.xpsr | (padding ? PADDED : 0);
+    const direct =
+      memory.locateStore(this.stackSite, frame, BASIC_FRAME_BYTES, core.guardMask) >> 2;
+    const words = direct < 0 ? memory.transfer : memory.words;
+    const at = Math.max(direct, 0);
+    words[at] = r[0]!;
+    words[at + 1] = r[1]!;
+    words[at + 2] = r[2]!;
+    words[at + 3] = r[3]!;
+    words[at + 4] = r[12]!;
+    words[at + 5] = r[14]!;
+    words[at + 6] = core.pc;
+    words[at + 7] = core.xpsr | (padding ? PADDED : 0);
     r[SP] = frame;
     try {
-      memory.writeWords(this.site, frame, 8, core.privileged);
+      if (direct < 0) memory.writeWords(this.stackSite, frame, 8, core.privileged);
       if (extended) core.float.push((frame + BASIC_FRAME_BYTES) | 0);
     } catch (thrown) {
       const what = 'stacking for an exception (has the stack overflowed?)';
@@ -155,24 +163,31 @@ export class Exceptions {
     const privileged = !(toThread && unprivileged);
     const stack = core.stackWord(toProcess);
     const frame = r[stack]!;
-    let words: Int32Array;
+    const { memory } = core;
+    const guards = core.guardMaskFor(privileged) & READ_GUARDS;
+    const direct = memory.locate(this.stackSite, frame, BASIC_FRAME_BYTES, guards) >> 2;
+    const words = direct < 0 ? memory.transfer : memory.words;
+    const at = Math.max(direct, 0);
     try {
       if (extended) core.float.pop((frame + BASIC_FRAME_BYTES) | 0, privileged);
-      words = core.memory.readWords(this.site, frame, 8, privileged);
+      if (direct < 0) memory.readWords(this.stackSite, frame, 8, privileged);
     } catch (thrown) {
       return asAbort(thrown).during('unstacking after an exception', 'MUNSTKERR', 'UNSTKERR');
     }
-    const xpsr = words[7]!;
+    const xpsr = words[at + 7]!;
     if (toThread !== ((xpsr & IPSR) === 0))
       return this.invalidReturn('the xPSR on the stack does not fit its EXC_RETURN');
 
-    for (let index = 0; index < 4; index++) r[index] = words[index]!;
-    r[12] = words[4]!;
-    r[LR] = words[5]!;
-    core.pc = words[6]! & ~1;
-    core.jumped = true;
+    r[0] = words[at]!;
+    r[1] = words[at + 1]!;
+    r[2] = words[at + 2]!;
+    r[3] = words[at + 3]!;
+    r[12] = words[at + 4]!;
+    r[14] = words[at + 5]!;
+    core.pc = words[at + 6]! & ~1;
+    core.arrival = Arrival.Other;
     core.xpsr = xpsr;
-    const padded = xpsr & PADDED && (extended || core.system.bank.isSet(CCR.STKALIGN));
+    const padded = xpsr & PADDED && (extended || core.system.alignsStack);
     r[stack] = (frame + (extended ? EXTENDED_FRAME_BYTES : BASIC_FRAME_BYTES)) | (padded ? 4 : 0);
     r[EXCLUSIVE] = 0;
     r[EVENT] = 1;
@@ -182,19 +197,23 @@ export class Exceptions {
   }
 
   private jump(vector: number): void {
-    this.core.jumped = true;
+    this.core.arrival = Arrival.Call;
     this.core.pc = vector & ~1;
     this.core.thumb = (vector & 1) === 1;
   }
 
   private vectorAddress(exception: number): number {
-    return (this.core.port.scb.read(VTOR) + 4 * exception) >>> 0;
+    return (this.core.system.vectorTable + 4 * exception) | 0;
   }
 
   /** The MPU does not apply to the vector table. */
   private vector(exception: number): number | undefined {
+    const { memory, port } = this.core;
+    const address = this.vectorAddress(exception);
+    const index = memory.locate(this.vectorSite, address, 4, 0) >> 2;
+    if (index >= 0) return memory.words[index];
     try {
-      return this.core.port.bus.peek(this.vectorAddress(exception), 4) | 0;
+      return port.bus.peek(address >>> 0, 4) | 0;
     } catch (error) {
       if (error instanceof BusError) return undefined;
       throw error;
@@ -209,6 +228,6 @@ export class Exceptions {
   private noVector(exception: number): Abort {
     const address = this.vectorAddress(exception);
     const cause = `there is no vector to read at ${formatHex(address)}: check VTOR`;
-    return new Abort('VECTTBL', cause, address);
+    return new Abort('VECTTBL', cause, address >>> 0);
   }
 }

@@ -1,7 +1,7 @@
 import type { RegisterBank } from '@mcu/core';
 import { Exception } from '@mcu/core/processor';
 import type { Core } from '../core';
-import { NO_WINDOW, type AccessSite } from '../memory/windows';
+import { AccessSite } from '../memory/windows';
 import { CONTROL, FPSCR, S0 } from '../scratch';
 import { FPU_BASE, fpuRegisters } from '../system/registers';
 import { Abort, asAbort } from './abort';
@@ -23,12 +23,20 @@ const FEATURES = {
 /** Who may use the FPU, and how its registers get onto the stack when an exception comes. */
 export class FloatContext {
   private readonly bank: RegisterBank;
-  private readonly site: AccessSite = { window: NO_WINDOW, seen: 0 };
+  /** A copy of FPCCR.ASPEN. */
+  private automatic = true;
+  private readonly site = new AccessSite();
 
   constructor(private readonly core: Core) {
     const block = core.port.addBlock('FPU', FPU_BASE);
     const bank = (this.bank = block.registers(fpuRegisters));
-    bank.on(FPCCR, { write: () => core.updateMode() });
+    const applyControl = () => {
+      this.automatic = bank.isSet(FPCCR.ASPEN);
+      core.updateMode();
+    };
+    bank.on(FPCCR, { write: applyControl });
+    block.onReset(applyControl);
+    block.onRestore(applyControl);
     const features = FEATURES[block.device.cpu.fpu];
     [MVFR0, MVFR1, MVFR2].forEach((register, index) =>
       bank.on(register, { read: () => features[index]! }),
@@ -43,9 +51,8 @@ export class FloatContext {
 
   /** Whether `prepare` has nothing to do. */
   isReady(): boolean {
-    const control = this.bank.read(FPCCR);
-    const hasContext = (this.core.control & FPCA) !== 0 || !FPCCR.ASPEN.isSet(control);
-    return hasContext && !FPCCR.LSPACT.isSet(control) && this.isEnabled();
+    const hasContext = (this.core.control & FPCA) !== 0 || !this.automatic;
+    return hasContext && this.isEnabled() && !this.bank.isSet(FPCCR.LSPACT);
   }
 
   /** ExecuteFPCheck: what comes before any floating-point instruction. */
@@ -53,7 +60,7 @@ export class FloatContext {
     const { core, bank } = this;
     if (!this.isEnabled()) throw floatDisabled();
     if (bank.isSet(FPCCR.LSPACT)) this.stackLazily();
-    if (bank.isSet(FPCCR.ASPEN) && !(core.control & FPCA)) {
+    if (this.automatic && !(core.control & FPCA)) {
       core.r[FPSCR] = bank.read(FPDSCR);
       core.r[CONTROL]! |= FPCA;
     }

@@ -1,31 +1,31 @@
 import type { Core } from '../core';
 import { NONE, Shift, type Operation } from '../decode/operation';
-import { C, N, Q, V, Z } from '../scratch';
+import { Flag } from '../scratch';
 
 /** ConditionPassed */
 export function holds(r: Int32Array, condition: number): boolean {
   let result: boolean;
   switch (condition >> 1) {
     case 0:
-      result = r[Z] === 0;
+      result = r[Flag.Z] === 0;
       break;
     case 1:
-      result = r[C] === 1;
+      result = r[Flag.C] === 1;
       break;
     case 2:
-      result = r[N]! < 0;
+      result = r[Flag.N]! < 0;
       break;
     case 3:
-      result = r[V]! < 0;
+      result = r[Flag.V]! < 0;
       break;
     case 4:
-      result = r[C] === 1 && r[Z] !== 0;
+      result = r[Flag.C] === 1 && r[Flag.Z] !== 0;
       break;
     case 5:
-      result = (r[N]! ^ r[V]!) >= 0;
+      result = (r[Flag.N]! ^ r[Flag.V]!) >= 0;
       break;
     case 6:
-      result = (r[N]! ^ r[V]!) >= 0 && r[Z] !== 0;
+      result = (r[Flag.N]! ^ r[Flag.V]!) >= 0 && r[Flag.Z] !== 0;
       break;
     default:
       return true;
@@ -68,16 +68,16 @@ export function shiftedOut(value: number, type: number, amount: number): number 
 /** The second operand: an immediate, or a register shifted by a constant. */
 export function operand(r: Int32Array, i: Operation): number {
   if (i.rm === NONE) return i.imm;
-  return i.amount === 0 ? r[i.rm]! : shifted(r[i.rm]!, i.shift, i.amount, r[C]!);
+  return i.amount === 0 ? r[i.rm]! : shifted(r[i.rm]!, i.shift, i.amount, r[Flag.C]!);
 }
 
 /** The result of a logical instruction, whose carry comes from its second operand. */
 export function logical(core: Core, i: Operation, result: number): number {
   if (setsFlags(i, core.it)) {
     const { r } = core;
-    r[N] = r[Z] = result;
-    if (i.amount !== 0) r[C] = shiftedOut(r[i.rm]!, i.shift, i.amount);
-    else if (i.carry !== NONE) r[C] = i.carry;
+    r[Flag.N] = r[Flag.Z] = result;
+    if (i.amount !== 0) r[Flag.C] = shiftedOut(r[i.rm]!, i.shift, i.amount);
+    else if (i.carry !== NONE) r[Flag.C] = i.carry;
   }
   return result;
 }
@@ -87,9 +87,9 @@ export function sum(core: Core, i: Operation, a: number, b: number, carry: numbe
   const result = (a + b + carry) | 0;
   if (setsFlags(i, core.it)) {
     const { r } = core;
-    r[N] = r[Z] = result;
-    r[C] = ((a & b) | ((a | b) & ~result)) >>> 31;
-    r[V] = (a ^ result) & (b ^ result);
+    r[Flag.N] = r[Flag.Z] = result;
+    r[Flag.C] = ((a & b) | ((a | b) & ~result)) >>> 31;
+    r[Flag.V] = (a ^ result) & (b ^ result);
   }
   return result;
 }
@@ -102,7 +102,7 @@ export function clamp(value: number, width: number, signed: boolean): number {
 /** Clamps, and sets Q if that changes the value. */
 export function saturate(r: Int32Array, value: number, width: number, signed: boolean): number {
   const result = clamp(value, width, signed);
-  if (result !== value) r[Q] = 1;
+  if (result !== value) r[Flag.Q] = 1;
   return result;
 }
 

@@ -23,7 +23,7 @@ export function exchangeTo(core: Core, target: number): void {
   core.nextPc = target & ~1;
   if (target >> 28 === -1 && core.port.nvic.state.current !== 0) {
     core.excReturn = target;
-    core.disturb();
+    core.time.cut();
   } else if (!(target & 1)) leaveThumb(core);
 }
 

@@ -51,7 +51,7 @@ export const controlSemantics: Semantics<ControlOp> = {
   svc(core) {
     if (core.faults.canTake(Exception.SVCall)) core.port.nvic.setPending(Exception.SVCall, true);
     else core.faults.raise(new Abort('FORCED', 'SVC ran at a priority that blocks its handler'));
-    core.disturb();
+    core.time.cut();
   },
   bkpt(core, i) {
     if (i.imm === SEMIHOSTING) return core.console.semihost();

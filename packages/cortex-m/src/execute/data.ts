@@ -1,6 +1,6 @@
 import { NONE, type DataOp } from '../decode/operation';
 import { Abort } from '../exceptions/abort';
-import { C, N, Z } from '../scratch';
+import { Flag } from '../scratch';
 import {
   accumulate,
   carryOf,
@@ -37,9 +37,9 @@ export const dataSemantics: Semantics<DataOp> = {
   teq: (c, i) => logical(c, i, c.r[i.rn]! ^ operand(c.r, i)),
 
   add: (c, i) => (c.r[i.rd] = sum(c, i, c.r[i.rn]!, operand(c.r, i), 0)),
-  adc: (c, i) => (c.r[i.rd] = sum(c, i, c.r[i.rn]!, operand(c.r, i), c.r[C]!)),
+  adc: (c, i) => (c.r[i.rd] = sum(c, i, c.r[i.rn]!, operand(c.r, i), c.r[Flag.C]!)),
   sub: (c, i) => (c.r[i.rd] = sum(c, i, c.r[i.rn]!, ~operand(c.r, i), 1)),
-  sbc: (c, i) => (c.r[i.rd] = sum(c, i, c.r[i.rn]!, ~operand(c.r, i), c.r[C]!)),
+  sbc: (c, i) => (c.r[i.rd] = sum(c, i, c.r[i.rn]!, ~operand(c.r, i), c.r[Flag.C]!)),
   rsb: (c, i) => (c.r[i.rd] = sum(c, i, ~c.r[i.rn]!, operand(c.r, i), 1)),
   cmp: (c, i) => sum(c, i, c.r[i.rn]!, ~operand(c.r, i), 1),
   cmn: (c, i) => sum(c, i, c.r[i.rn]!, operand(c.r, i), 0),
@@ -50,8 +50,8 @@ export const dataSemantics: Semantics<DataOp> = {
     const result = amount === 0 ? value : shifted(value, i.shift, amount, 0);
     r[i.rd] = result;
     if (!setsFlags(i, it)) return;
-    r[N] = r[Z] = result;
-    if (amount !== 0) r[C] = shiftedOut(value, i.shift, amount);
+    r[Flag.N] = r[Flag.Z] = result;
+    if (amount !== 0) r[Flag.C] = shiftedOut(value, i.shift, amount);
   },
   movt: ({ r }, i) => (r[i.rd] = (r[i.rd]! & 0xffff) | i.imm),
   extend({ r }, i) {

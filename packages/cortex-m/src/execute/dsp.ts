@@ -1,5 +1,5 @@
 import { Lanes, NONE, type DspOp, type Operation } from '../decode/operation';
-import { GE, Q } from '../scratch';
+import { Flag, GE } from '../scratch';
 import { accumulate, carryOf, clamp, extend, operand, productHigh, saturate } from './alu';
 import type { Semantics } from './instruction';
 
@@ -18,7 +18,7 @@ function dualProduct(r: Int32Array, i: Operation): number {
 
 /** Stores a result that wraps, and sets Q if it does. */
 function storeChecked(r: Int32Array, rd: number, result: number): void {
-  if (result !== (result | 0)) r[Q] = 1;
+  if (result !== (result | 0)) r[Flag.Q] = 1;
   r[rd] = result;
 }
 

@@ -2,6 +2,7 @@ import type { Core } from '../core';
 import { cyclesOf } from '../decode/cycles';
 import { Operation, type Decoded, type Op } from '../decode/operation';
 import { NO_WINDOW, type AccessSite, type Window } from '../memory/windows';
+import { shortcutOf, type Shortcut } from '../run/shortcut';
 import type { Translation } from '../translate/translation';
 import { controlSemantics } from './control';
 import { dataSemantics } from './data';
@@ -21,15 +22,19 @@ const SEMANTICS: Semantics<Op> = /* @__PURE__ */ Object.assign(
 
 /** An instruction in memory, with what the engines have learnt by running it. */
 export class Instruction extends Operation implements AccessSite {
-  readonly end: number;
-  readonly cycles: number;
-  readonly execute: Semantics<Op>[Op];
+  declare readonly address: number;
+  declare readonly end: number;
+  declare readonly cycles: number;
+  declare readonly execute: Semantics<Op>[Op];
+  declare readonly shortcut: Shortcut;
+  /** The instruction at `end`, once both have run. */
+  following: Instruction | undefined = undefined;
   /** `Guard` bits: reasons to look closer before it is executed. */
   guards = 0;
   window: Window = NO_WINDOW;
   /** The memories that it has accessed; for floating-point arithmetic, FPSCR's unusual settings. */
   seen = 0;
-  /** How often the translator's own loop has interpreted it. */
+  /** How often it has been interpreted, which tells the translator what is busy. */
   runs = 0;
   /** How often control has arrived here by a jump, while there was no translation. */
   heat = 0;
@@ -38,13 +43,15 @@ export class Instruction extends Operation implements AccessSite {
 
   constructor(
     decoded: Decoded,
-    readonly address: number,
+    address: number,
     readonly size: number,
     readonly encoding: number,
   ) {
     super(decoded);
+    this.address = address;
     this.end = (address + size) | 0;
     this.cycles = cyclesOf(this);
+    this.shortcut = shortcutOf(this);
     this.execute = SEMANTICS[this.op];
   }
 }

@@ -1,6 +1,6 @@
 import { Exception } from '@mcu/core/processor';
 import { Control, type Core } from '../core';
-import { GE, Q } from '../scratch';
+import { Flag, GE } from '../scratch';
 
 /** SYSm. The numbers below 8 are the views of xPSR. */
 export const Special = {
@@ -40,7 +40,7 @@ export function writeApsr(core: Core, value: number, mask: number): void {
   if (mask & 1) core.r[GE] = (value >> 16) & 15;
   if (!(mask & 2)) return;
   core.nzcv = value;
-  core.r[Q] = (value >> 27) & 1;
+  core.r[Flag.Q] = (value >> 27) & 1;
 }
 
 /** A privileged MSR to any other register. */
@@ -73,8 +73,6 @@ export function writeSpecial(core: Core, number: number, value: number): void {
       break;
     }
   }
-  // With nothing pending, a mask changes nothing yet.
-  if (nvic.firstPending === 0) return;
-  nvic.update();
-  if (nvic.ready) core.disturb();
+  nvic.decide();
+  if (nvic.ready) core.time.cut();
 }

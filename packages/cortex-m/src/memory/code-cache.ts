@@ -36,6 +36,11 @@ export class CodeCache {
     return (this.recent[slot] = this.decodeAt(address) ?? this.refuseFetch(address));
   }
 
+  /** Links an instruction to the next, if that has been decoded. */
+  follow(instruction: Instruction): Instruction | undefined {
+    return (instruction.following = this.byAddress.get(instruction.end));
+  }
+
   /** The instruction at an address, if it has been decoded. */
   known(address: number): Instruction | undefined {
     return this.byAddress.get(address);
@@ -88,6 +93,10 @@ export class CodeCache {
       if (!instruction) continue;
       forgotten.add(instruction);
       this.byAddress.delete(address);
+      for (const size of [2, 4]) {
+        const before = this.byAddress.get((address - size) | 0);
+        if (before) before.following = undefined;
+      }
       this.recent[(address >> 1) & (RECENT_SLOTS - 1)] = undefined;
     }
     if (forgotten.size > 0) this.onForget?.(forgotten);

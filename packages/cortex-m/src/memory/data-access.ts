@@ -20,9 +20,11 @@ export class DataAccess {
   /** Set by each access that takes the slow path. */
   usedBus = false;
 
+  /** The whole linear memory. */
+  readonly words: Int32Array;
+
   private readonly view: DataView;
   private readonly bytes: Uint8Array;
-  private readonly words: Int32Array;
 
   constructor(private readonly core: Core) {
     const { buffer } = core.port.memories;
@@ -82,7 +84,7 @@ export class DataAccess {
   }
 
   /** The offset of an access in the linear memory, or -1 if it needs the slow path. */
-  private locate(site: AccessSite, address: number, length: number, guards: number): number {
+  locate(site: AccessSite, address: number, length: number, guards: number): number {
     let { window } = site;
     if (!window.holds(address, length)) {
       window = site.window = this.core.windows.find(address, length) ?? NO_WINDOW;
@@ -95,7 +97,7 @@ export class DataAccess {
     return window.offset + ((address - window.base) | 0);
   }
 
-  private locateStore(site: AccessSite, address: number, length: number, mask: number): number {
+  locateStore(site: AccessSite, address: number, length: number, mask: number): number {
     const offset = this.locate(site, address, length, mask & WRITE_GUARDS);
     if (offset < 0 || site.window.readOnly) return -1;
     this.beforeStore?.(offset, length);

@@ -40,9 +40,9 @@ export class Window {
 export const NO_WINDOW = /* @__PURE__ */ new Window(0, 0, 0, true, 0, 0);
 
 /** An instruction that accesses memory remembers where it went, for its next turn and for the translator. */
-export interface AccessSite {
-  window: Window;
-  seen: number;
+export class AccessSite {
+  window = NO_WINDOW;
+  seen = 0;
 }
 
 /** The chip's memories as windows, with the guard bytes that keep the fast path honest. */

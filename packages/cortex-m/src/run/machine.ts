@@ -96,7 +96,7 @@ export class Machine implements Processor {
     if (core.mpu.changed && core.mpu.enabled) {
       core.mpu.changed = false;
       if (core.windows.applyMpu(core.mpu)) this.code.forgetAll();
-      this.translator.checkAssumptions();
+      this.translator.compiler.checkAssumptions(true);
     }
     this.code.trim();
     try {
@@ -114,7 +114,8 @@ export class Machine implements Processor {
     const { debug } = core;
     const quietUntil = Math.min(scheduler.next, this.askAt);
     const probes = options.skipIdle && scheduler.now >= this.idle.dueAt;
-    const translates = options.engine === 'jit' && !debug.watching && !this.translator.forbidden;
+    const translates =
+      options.engine === 'jit' && !debug.watching && !this.translator.compiler.forbidden;
     this.openSlice(probes ? quietUntil : this.sliceEnd());
     if (this.nvic.ready) return core.exceptions.enter();
     if (!core.thumb) {
@@ -168,16 +169,25 @@ export class Machine implements Processor {
     this.core.time.open(now, Math.min(end - now, LONGEST_SLICE));
   }
 
-  /** For translated code whose slice has ended: opens the next, if only time has passed. */
+  /**
+   * For translated code whose slice has ended: does what the run loop would, exceptions included,
+   * and opens the next slice. False if anything else has come up.
+   */
   private carryOn(): boolean {
     const { core } = this;
     if (core.disturbed) return false;
-    this.settle();
-    const end = this.sliceEnd();
-    if (this.finished || core.disturbed || this.nvic.ready || end <= this.scheduler.now)
-      return false;
-    this.openSlice(end);
-    return true;
+    if (core.excReturn !== 0) this.leaveHandler();
+    for (this.settle(); !this.finished && !core.disturbed; this.settle()) {
+      if (this.nvic.ready !== 0 && this.scheduler.next > this.scheduler.now) {
+        core.exceptions.enter();
+        continue;
+      }
+      const end = this.sliceEnd();
+      if (end <= this.scheduler.now || !core.thumb || core.debug.resumedAt !== undefined) break;
+      this.openSlice(end);
+      return true;
+    }
+    return false;
   }
 
   /** Brings the chip up to the CPU's time. */

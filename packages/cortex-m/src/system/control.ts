@@ -1,16 +1,22 @@
 import type { PeripheralContext, RegisterBank } from '@mcu/core';
+import { scbRegisters } from '@mcu/core/processor';
 import type { Core } from '../core';
 import { attachDebugBlocks } from './debug-blocks';
 import { cacheRegisters, ITM_BASE, STIR_ADDRESS, systemControlRegisters } from './registers';
 
 const { CCR, CPACR } = systemControlRegisters;
+const { VTOR, SCR } = scbRegisters;
 
 /** The CPU's configuration and fault status registers. */
 export class SystemControl {
   readonly bank: RegisterBank;
-  /** Copies of CCR.UNALIGN_TRP and CPACR.CP10, for the fast paths. */
+  // Copies of register fields, for the fast paths.
   trapsUnaligned = false;
+  alignsStack = true;
   floatAccess = 0;
+  vectorTable = 0;
+  sleepsOnExit = false;
+  wakesOnPend = false;
 
   constructor(
     private readonly core: Core,
@@ -27,6 +33,8 @@ export class SystemControl {
     };
     bank.on(CCR, { write: writeConfiguration });
     bank.on(CPACR, { write: () => this.copySettings() });
+    for (const register of [VTOR, SCR])
+      core.port.scb.on(register, { write: () => this.copySettings() });
     block.onReset(writeConfiguration);
     block.onRestore(() => this.copySettings());
 
@@ -51,7 +59,12 @@ export class SystemControl {
 
   private copySettings(): void {
     this.trapsUnaligned = this.bank.isSet(CCR.UNALIGN_TRP);
+    this.alignsStack = this.bank.isSet(CCR.STKALIGN);
     this.floatAccess = this.bank.get(CPACR.CP10);
+    const { scb } = this.core.port;
+    this.vectorTable = scb.read(VTOR) | 0;
+    this.sleepsOnExit = scb.isSet(SCR.SLEEPONEXIT);
+    this.wakesOnPend = scb.isSet(SCR.SEVONPEND);
     this.core.updateMode();
     this.core.disturb();
   }

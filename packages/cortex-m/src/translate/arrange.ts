@@ -1,4 +1,4 @@
-import { Node } from './graph';
+import { Node } from './node';
 
 /**
  * Prepares a region for WebAssembly's nested blocks and loops, after Ramsey's "Beyond Relooper":

@@ -1,4 +1,4 @@
-import { C, N, V, Z } from '../scratch';
+import { Flag } from '../scratch';
 import type { Code } from '../wasm/encoding';
 import { i32, i64, local } from '../wasm/instructions';
 import { FLAG_CARRY, FLAG_LEFT, FLAG_OVERFLOW, FLAG_RESULT, FLAG_RIGHT } from './locals';
@@ -32,32 +32,32 @@ function result(source: FlagSource): Code {
 // These give words in the form that memory holds them in.
 
 function negativeWord({ nz }: Flags): Code {
-  return nz === 'stored' ? loadWord(N) : nz === 'bits' ? a : result(nz);
+  return nz === 'stored' ? loadWord(Flag.N) : nz === 'bits' ? a : result(nz);
 }
 
 function zeroWord({ nz }: Flags): Code {
-  return nz === 'stored' ? loadWord(Z) : nz === 'bits' ? masked(not(a), 1 << 30) : result(nz);
+  return nz === 'stored' ? loadWord(Flag.Z) : nz === 'bits' ? masked(not(a), 1 << 30) : result(nz);
 }
 
 export function carry({ c }: Flags): Code {
   if (c === 'sum') return i32.ltU(result(c), a);
   if (c === 'difference') return i32.geU(a, b);
-  return c === 'stored' ? loadWord(C) : c === 'bits' ? field(a, 29, 1) : local.get(FLAG_CARRY);
+  return c === 'stored' ? loadWord(Flag.C) : c === 'bits' ? field(a, 29, 1) : local.get(FLAG_CARRY);
 }
 
 function overflowWord({ v }: Flags): Code {
   if (v === 'sum') return i32.and(i32.xor(a, result(v)), i32.xor(b, result(v)));
   if (v === 'difference') return i32.and(i32.xor(a, result(v)), i32.xor(a, b));
-  return v === 'stored' ? loadWord(V) : v === 'bits' ? left(a, 3) : local.get(FLAG_OVERFLOW);
+  return v === 'stored' ? loadWord(Flag.V) : v === 'bits' ? left(a, 3) : local.get(FLAG_OVERFLOW);
 }
 
 export function storeFlag(flags: Flags, group: FlagGroup): Code {
   if (flags[group] === 'stored') return [];
-  if (group === 'c') return storeWord(C, carry(flags));
-  if (group === 'v') return storeWord(V, overflowWord(flags));
-  if (flags.nz === 'bits') return [storeWord(Z, zeroWord(flags)), storeWord(N, a)];
+  if (group === 'c') return storeWord(Flag.C, carry(flags));
+  if (group === 'v') return storeWord(Flag.V, overflowWord(flags));
+  if (flags.nz === 'bits') return [storeWord(Flag.Z, zeroWord(flags)), storeWord(Flag.N, a)];
   // N's word follows Z's, so one store of the extended result sets both.
-  return i64.store(ZERO, 4 * Z, i64.extendS(result(flags.nz)));
+  return i64.store(ZERO, 4 * Flag.Z, i64.extendS(result(flags.nz)));
 }
 
 export function storeFlags(flags: Flags): Code {

@@ -14,10 +14,11 @@ export const FUSED: Signature = { parameters: [Type.f64, Type.f64, Type.f64], re
  */
 export function fusedMultiplyAdd(): FunctionSpec {
   const body: Code[] = [];
-  let locals = FUSED.parameters.length;
+  const locals: Type[] = [];
   const keep = (value: Code) => {
-    body.push(local.set(locals, value));
-    return local.get(locals++);
+    const index = FUSED.parameters.length + locals.push(Type.f64) - 1;
+    body.push(local.set(index, value));
+    return local.get(index);
   };
   const zero = f64.const(0);
   const [a, b, c] = [local.get(0), local.get(1), local.get(2)];
@@ -60,6 +61,5 @@ export function fusedMultiplyAdd(): FunctionSpec {
   const result = keep(f64.add(sum, rounded));
   const inexact = i32.or(f64.ne(lostByTail, zero), f64.ne(sumError(sum, rounded, result), zero));
   body.push(when(inexact, storeWord(FPSCR, i32.or(loadWord(FPSCR), i32.const(IXC)))), result);
-  const count = locals - FUSED.parameters.length;
-  return { name: 'fused', signature: FUSED, locals: [[count, Type.f64]], body };
+  return { name: 'fused', signature: FUSED, locals, body };
 }

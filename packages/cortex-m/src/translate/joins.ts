@@ -1,7 +1,7 @@
 import type { Code } from '../wasm/encoding';
 import { br, local } from '../wasm/instructions';
 import { allFrom, FLAG_GROUPS, storeFlag, type Flags } from './flags';
-import type { Node } from './graph';
+import type { Node } from './node';
 import { FIRST_REGISTER, FUEL } from './locals';
 import { loopRegisters, overwrittenFlags } from './lookahead';
 import { loadWord } from './words';

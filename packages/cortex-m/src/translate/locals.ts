@@ -1,5 +1,3 @@
-import { Type } from '../wasm/encoding';
-
 // The locals of a translated function.
 
 /** The parameters: `scratch.ts`'s fuel, and how many translated calls are on the host's stack. */
@@ -14,13 +12,5 @@ export const FLAG_RIGHT = 19;
 export const FLAG_CARRY = 20;
 export const FLAG_OVERFLOW = 21;
 
-/** Temporaries, which last for one instruction. */
-export const TEMPORARIES_PER_TYPE = 10;
-export const FIRST_TEMPORARY = { [Type.i32]: 22, [Type.i64]: 32, [Type.f32]: 42, [Type.f64]: 52 };
-
-export const LOCALS = [
-  [FIRST_TEMPORARY[Type.i64] - FIRST_REGISTER, Type.i32],
-  [TEMPORARIES_PER_TYPE, Type.i64],
-  [TEMPORARIES_PER_TYPE, Type.f32],
-  [TEMPORARIES_PER_TYPE, Type.f64],
-] as const;
+/** From here on they last for one instruction. */
+export const FIRST_TEMPORARY = 22;

@@ -3,7 +3,7 @@ import { NONE, PC, Shift, type Op } from '../decode/operation';
 import { setsFlags } from '../execute/alu';
 import { canSelect } from './emit/emitters';
 import { FLAG_GROUPS, type FlagGroup } from './flags';
-import type { Node } from './graph';
+import type { Node } from './node';
 
 /** One check of the fuel covers at most this; so much, at worst, is interpreted before each event. */
 const MAX_COVERED_CYCLES = 80;

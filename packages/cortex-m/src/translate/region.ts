@@ -8,10 +8,10 @@ import { isEnd } from './arrange';
 import { canSelect, emitInstruction } from './emit/emitters';
 import { emitJumpLoad } from './emit/memory';
 import { conditionHolds, storeFlags } from './flags';
-import type { Node } from './graph';
+import type { Node } from './node';
 import { Joins } from './joins';
 import { DEPTH, FUEL } from './locals';
-import { costOf, fuelNeeds } from './lookahead';
+import { costOf } from './lookahead';
 import { Service } from './services';
 import { isNegative, loadWord, masked, storeWord } from './words';
 import { fuelAfter, knowNothing, type Writer } from './writer';
@@ -19,14 +19,13 @@ import { fuelAfter, knowNothing, type Writer } from './writer';
 /** Writes an arranged region's flow of control. Every path ends in a jump or a return. */
 export class RegionWriter {
   private readonly joins: Joins;
-  private readonly fuelNeeds: number[];
 
   constructor(
     private readonly w: Writer,
     private readonly nodes: readonly Node[],
+    private readonly fuelNeeds: readonly number[],
   ) {
     this.joins = new Joins(w);
-    this.fuelNeeds = fuelNeeds(nodes);
   }
 
   write(): Code {
@@ -123,6 +122,12 @@ export class RegionWriter {
     const number = i32.const(w.handover('always'));
     w.emit(storeFlags(w.known.flags));
     w.emit(local.set(FUEL, wasm.call(Service.interpret, local.get(FUEL), number)));
+    // If an exception has come, its handler is run like a function that was called from here.
+    if (node.next?.it === 0) {
+      const until = i32.const(node.next.address | 1);
+      const handle = wasm.call(Service.dispatch, local.get(FUEL), until, local.get(DEPTH));
+      w.emit(wasm.when(i32.ne(loadWord(TARGET), until), local.set(FUEL, handle)));
+    }
     this.resume(node);
   }
 

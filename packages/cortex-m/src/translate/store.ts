@@ -8,6 +8,14 @@ import type { Handover, Translation } from './translation';
 const MAX_TRANSLATIONS = 2048;
 const MAX_TRANSLATED_INSTRUCTIONS = 200_000;
 
+/** What translated code calls when it needs the interpreter. Both leave TARGET and the fuel to go on with. */
+export interface Callbacks {
+  /** Executes the instruction of a handover, by its number. */
+  interpretOne(handover: number): void;
+  /** Goes on from EXIT or TARGET, up to a translation or to the target `until`. */
+  fallBack(until: number): void;
+}
+
 /** The compiled translations, and the tables by which they find each other. */
 export class TranslationStore {
   /** By their number, less one. */
@@ -23,10 +31,10 @@ export class TranslationStore {
   private size = 0;
 
   /** Throws where the host does not allow WebAssembly to be compiled. */
-  constructor(memories: ProcessorPort['memories'], handOver: (number: number) => void) {
+  constructor(memories: ProcessorPort['memories'], callbacks: Callbacks) {
     const memory = memories.wasm!;
     const table = new WebAssembly.Table({ element: 'anyfunc', initial: MAX_TRANSLATIONS });
-    const { exports } = instantiate(encodeServices(), { env: { memory, table, handOver } });
+    const { exports } = instantiate(encodeServices(), { env: { memory, table, ...callbacks } });
     this.table = table;
     this.enter = exports.enter as () => void;
     this.imports = { env: { ...exports, memory } };
@@ -34,17 +42,16 @@ export class TranslationStore {
     this.unlink(0);
   }
 
-  /** Call before each translation is written. */
-  makeRoom(): void {
-    if (this.slots === MAX_TRANSLATIONS || this.size > MAX_TRANSLATED_INSTRUCTIONS) this.clear();
+  get full(): boolean {
+    return this.slots === MAX_TRANSLATIONS || this.size > MAX_TRANSLATED_INSTRUCTIONS;
   }
 
-  add(bytes: BufferSource, instructions: Instruction[], generation: number): void {
-    const entry = instructions[0]!;
+  add(bytes: BufferSource, region: Omit<Translation, 'slot' | 'setbacks'>): void {
+    const { entry, arrival, instructions, cycles } = region;
     const slot = this.slots++;
     this.table.set(slot, instantiate(bytes, this.imports).exports.run);
     this.size += instructions.length;
-    entry.translation = { entry, slot, instructions, setbacks: 0, generation };
+    entry.translation = { entry, arrival, instructions, cycles, slot, setbacks: 0 };
     this.live.add(entry.translation);
   }
 

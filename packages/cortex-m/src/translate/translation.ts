@@ -1,5 +1,9 @@
 import type { Instruction } from '../execute/instruction';
 
+/** How control has reached an instruction: whether a region should start there, and of what kind. */
+export const Arrival = { None: 0, Call: 1, Loop: 2, Other: 3 } as const;
+export type Arrival = (typeof Arrival)[keyof typeof Arrival];
+
 /** A region of code, compiled to one WebAssembly function that is entered at its first instruction. */
 export interface Translation {
   readonly entry: Instruction;
@@ -8,8 +12,9 @@ export interface Translation {
   readonly instructions: readonly Instruction[];
   /** How often it has stopped for a reason that translating it again would remove. */
   setbacks: number;
-  /** How many translations of the same entry it has replaced. */
-  readonly generation: number;
+  readonly arrival: Arrival;
+  /** The fuel that it asks for at its entry. */
+  readonly cycles: number;
 }
 
 /**

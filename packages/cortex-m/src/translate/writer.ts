@@ -7,7 +7,7 @@ import { Type, type Code } from '../wasm/encoding';
 import * as wasm from '../wasm/instructions';
 import { i32, i64, local } from '../wasm/instructions';
 import { allFrom, storeFlags, type Flags } from './flags';
-import type { Node } from './graph';
+import type { Node } from './node';
 import { FIRST_REGISTER, FIRST_TEMPORARY, FUEL } from './locals';
 import type { Handover, HandoverReason } from './translation';
 import { loadWord, masked, storeWord, ZERO } from './words';
@@ -43,6 +43,8 @@ export function fuelAfter(cycles: number, instructions: number): Code {
  */
 export class Writer {
   known = knowNothing();
+  /** The types of the locals after the parameters. */
+  readonly locals = new Array<Type>(FIRST_TEMPORARY - FIRST_REGISTER).fill(Type.i32);
   /** While set, `set` takes effect only if this holds. */
   predicate: Code | undefined = undefined;
 
@@ -52,7 +54,8 @@ export class Writer {
   private readonly labels: unknown[] = [];
   /** The blocks around the body, innermost first: one for each way in which flags may be pending. */
   private readonly exits = new Map<string, { index: number; flags: Flags }>();
-  private temporaries = { ...FIRST_TEMPORARY };
+  /** The temporaries that the instruction has taken, one bit each. */
+  private taken = 0;
 
   constructor(
     readonly core: Core,
@@ -64,7 +67,7 @@ export class Writer {
 
   begin(node: Node): void {
     this.node = node;
-    this.temporaries = { ...FIRST_TEMPORARY };
+    this.taken = 0;
   }
 
   /** Whether the instruction sets the flags at this place. */
@@ -84,7 +87,13 @@ export class Writer {
   }
 
   temporary(type: Type = Type.i32): number {
-    return this.temporaries[type]++;
+    const { locals } = this;
+    let index = FIRST_TEMPORARY;
+    const isFree = () => locals[index - FIRST_REGISTER] === type && !(this.taken & (1 << index));
+    while (index - FIRST_REGISTER < locals.length && !isFree()) index++;
+    locals[index - FIRST_REGISTER] = type;
+    this.taken |= 1 << index;
+    return index;
   }
 
   /** The result is good until the register is set. */
@@ -175,7 +184,7 @@ export class Writer {
   }
 
   finish(): Code {
-    const number = FIRST_TEMPORARY[Type.i32];
+    const number = FIRST_REGISTER;
     const exits = [...this.exits.values()].map(({ flags }) => [
       ...[local.set(number, wasm.END), storeWord(EXIT, local.get(number))],
       ...[storeWord(TARGET, ZERO), storeFlags(flags), wasm.returnWith(local.get(FUEL))],

@@ -9,8 +9,8 @@ export interface FunctionSpec {
   /** The name that it is exported under. */
   readonly name: string;
   readonly signature: Signature;
-  /** Runs of locals, which are numbered after the parameters. */
-  readonly locals: readonly (readonly [count: number, type: Type])[];
+  /** They are numbered after the parameters. */
+  readonly locals: readonly Type[];
   readonly body: Code;
 }
 
@@ -71,7 +71,9 @@ export function encodeModule({ imports, functions, table }: ModuleSpec): Uint8Ar
   );
   section(
     Section.code,
-    functions.map(({ locals, body }) => sized([vector(locals), body, END])),
+    functions.map(({ locals, body }) =>
+      sized([vector(locals.map((type) => [1, type])), body, END]),
+    ),
   );
   return new Uint8Array(bytes);
 }

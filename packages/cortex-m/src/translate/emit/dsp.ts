@@ -1,5 +1,5 @@
 import { Lanes, NONE, type DspOp, type Operation } from '../../decode/operation';
-import { GE, Q } from '../../scratch';
+import { Flag, GE } from '../../scratch';
 import { Type, type Code } from '../../wasm/encoding';
 import { i32, i64, select, when } from '../../wasm/instructions';
 import { field, left, loadWord, masked, not, right, storeWord, ZERO } from '../words';
@@ -10,7 +10,7 @@ import type { Emitters } from './emitters';
 const half = (value: Code, top: boolean) => field(value, top ? 16 : 0, 16, true);
 const pack = (low: Code, high: Code) => i32.or(masked(low, 0xffff), left(high, 16));
 const addend = (w: Writer, i: Operation) => (i.ra === NONE ? ZERO : w.get(i.ra));
-const setQIf = (condition: Code) => when(condition, storeWord(Q, i32.const(1)));
+const setQIf = (condition: Code) => when(condition, storeWord(Flag.Q, i32.const(1)));
 
 function product(w: Writer, i: Operation, topN: boolean, topM: boolean): Code {
   return i64.extendS(i32.mul(half(w.get(i.rn), topN), half(w.get(i.rm), topM)));
@@ -38,7 +38,7 @@ function clamp(value: Code, width: number, signed: boolean): Code {
 function saturate(w: Writer, i: Operation, value: Code): Code {
   const kept = w.keep(value);
   const result = w.keep(clamp(kept, i.width, i.signed));
-  w.emit(storeWord(Q, i32.or(loadWord(Q), i32.ne(result, kept))));
+  w.emit(storeWord(Flag.Q, i32.or(loadWord(Flag.Q), i32.ne(result, kept))));
   return result;
 }
 

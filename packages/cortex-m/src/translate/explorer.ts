@@ -4,72 +4,17 @@ import { advanceIt, setsFlags } from '../execute/alu';
 import type { Instruction } from '../execute/instruction';
 import type { CodeCache } from '../memory/code-cache';
 import { jumpTableOf } from './jump-table';
+import { Node, type CallStack } from './node';
+import { Arrival } from './translation';
 import { canSelect, canTranslate } from './emit/emitters';
 
 /** Larger regions save few jumps, and take the host's optimiser disproportionately long. */
 const MAX_NODES = 500;
-const MAX_INLINED_INSTRUCTIONS = 60;
+const MAX_NODES_ASIDE = 100;
+const LEAST_SHARE = 1 / 64;
+const LEAST_SHARE_IN_LOOP = 1 / 4;
+const MAX_INLINED_INSTRUCTIONS = 40;
 const MAX_INLINING_DEPTH = 3;
-
-export type NodeKind =
-  /** An instruction that goes on to `next`. */
-  | 'plain'
-  /** The same, by a call of the interpreter. */
-  | 'interpreted'
-  /** The condition of an IT block: `taken` is the instruction itself, `next` the one after it. */
-  | 'condition'
-  /** To `taken`, or else to `next`. An inlined call is one too. */
-  | 'branch'
-  /** Through the dispatcher, and then on to `next`. */
-  | 'call'
-  /** To a computed address, which may be `taken`, where an inlined function returns to. */
-  | 'indirect'
-  /** Through a table of `cases`. */
-  | 'switch'
-  /** The region ends: on to another, or to the interpreter. */
-  | 'leave'
-  | 'stop';
-
-/** The calls that have been inlined on the way to a node. */
-interface CallStack {
-  readonly returnAddress: number;
-  readonly outer: CallStack | undefined;
-  readonly depth: number;
-  readonly nodes: Map<number, Node>;
-}
-
-/** An instruction at one place in a region's flow. */
-export class Node {
-  kind: NodeKind = 'leave';
-  instruction: Instruction | undefined = undefined;
-  next: Node | undefined = undefined;
-  taken: Node | undefined = undefined;
-  cases: Node[] = [];
-  /** Where the table of a switch lies. */
-  table = 0;
-
-  // What `arrange` finds out.
-  successors: Node[] = [];
-  predecessors: Node[] = [];
-  /** Its place in reverse postorder. Only a loop's back edge leads to a lower one. */
-  order = -1;
-  dominator: Node | undefined = undefined;
-  /** The headers of the loops that it is in, outermost first. */
-  readonly loops: Node[] = [];
-  /** For a loop's header: the loop. */
-  body: Node[] | undefined = undefined;
-  /** Whether it is the target of a `br`, rather than written out where its one predecessor ends. */
-  labelled = false;
-  /** The labelled nodes that follow its own code, and those that follow its loop, in order. */
-  readonly inner: Node[] = [];
-  readonly afterLoop: Node[] = [];
-
-  constructor(
-    readonly address: number,
-    readonly it: number,
-    readonly calls?: CallStack,
-  ) {}
-}
 
 /** Finds the region that starts at an instruction: what can be reached from it, busiest code first. */
 export class Explorer {
@@ -81,30 +26,47 @@ export class Explorer {
   };
   private readonly waiting: Node[] = [];
 
-  /** @param eager - Whether to take in code that has never run. */
+  /** Whether to take in code that has never run. */
+  private readonly eager: boolean;
+  /** Code that has run less often is left out. */
+  private readonly leastRuns: number;
+
   constructor(
     private readonly core: Core,
     private readonly code: CodeCache,
-    private readonly eager: boolean,
-  ) {}
+    private readonly entry: Instruction,
+    private readonly arrival: Arrival,
+    private readonly translateAfter: number,
+  ) {
+    this.eager = translateAfter === 0;
+    const share = arrival === Arrival.Loop ? LEAST_SHARE_IN_LOOP : LEAST_SHARE;
+    this.leastRuns = Math.floor(translateAfter * share);
+  }
 
-  explore(entry: Instruction): Node {
+  explore(): Node {
     const { waiting } = this;
-    const first = this.nodeAt(entry.address, 0, this.root);
+    const first = this.nodeAt(this.entry.address, 0, this.root);
     const runs = (node: Node) => node.instruction!.runs;
-    for (let count = 0; waiting.length > 0 && count < MAX_NODES; count++) {
+    const aside = this.arrival === Arrival.Other && !this.eager;
+    for (let left = aside ? MAX_NODES_ASIDE : MAX_NODES; left > 0 && waiting.length > 0; left--) {
       let best = waiting.length - 1;
       for (let index = best - 1; index >= 0; index--) {
         if (runs(waiting[index]!) > runs(waiting[best]!)) best = index;
       }
-      this.expand(waiting.splice(best, 1)[0]!);
+      const node = waiting.splice(best, 1)[0]!;
+      // A region that only leads back to another need not repeat it.
+      if (!(aside && node.it === 0 && node.instruction!.translation)) this.expand(node);
     }
+    if (this.arrival === Arrival.Loop && !this.eager) keepLoop(first);
     return first;
   }
 
   private instructionAt(address: number): Instruction | undefined {
     const instruction = this.eager ? this.code.decodeAt(address) : this.code.known(address);
-    return instruction && !(instruction.guards & this.core.guardMask) ? instruction : undefined;
+    if (!instruction || instruction.guards & this.core.guardMask) return undefined;
+    return instruction.runs >= this.leastRuns || instruction === this.entry
+      ? instruction
+      : undefined;
   }
 
   private nodeAt(address: number, it: number, calls: CallStack): Node {
@@ -150,7 +112,7 @@ export class Explorer {
       node.kind = 'branch';
       if (isConditional(instruction)) node.next = following();
       node.taken = this.nodeAt(imm, 0, calls);
-    } else if (op === 'bl' && this.inlinedSize(imm, calls.depth) <= MAX_INLINED_INSTRUCTIONS) {
+    } else if (op === 'bl' && this.shouldInline(instruction, calls)) {
       node.kind = 'branch';
       const callee = { returnAddress: end, outer: calls, depth: calls.depth + 1, nodes: new Map() };
       node.taken = this.nodeAt(imm, 0, callee);
@@ -165,6 +127,11 @@ export class Explorer {
       if (calls.outer && isReturn(instruction))
         node.taken = this.nodeAt(calls.returnAddress, 0, calls.outer);
     }
+  }
+
+  private shouldInline({ imm, runs }: Instruction, { depth }: CallStack): boolean {
+    const busy = runs >= this.translateAfter / 4;
+    return busy && this.inlinedSize(imm, depth) <= MAX_INLINED_INSTRUCTIONS;
   }
 
   /** The instructions of a function and of those that it calls; Infinity if it cannot be inlined. */
@@ -187,6 +154,21 @@ export class Explorer {
     }
     return size;
   }
+}
+
+/** What comes after a loop is left to the region of its function, which will hold the loop too. */
+function keepLoop(header: Node): void {
+  const reached = new Map<Node, Node[]>([[header, []]]);
+  for (const node of reached.keys()) {
+    for (const next of [node.taken, node.next, ...node.cases]) {
+      if (next) reached.set(next, [...(reached.get(next) ?? []), node]);
+    }
+  }
+  const loop = new Set([header]);
+  for (const node of loop) for (const before of reached.get(node)!) loop.add(before);
+  if (loop.size === 1) return;
+  for (const node of reached.keys())
+    if (!loop.has(node) && node.kind !== 'stop' && node.it === 0) node.kind = 'leave';
 }
 
 export function changesFlow({ op, rd, list }: Instruction): boolean {

@@ -1,0 +1,127 @@
+import type { Core } from '../core';
+import type { CpuOptions } from '../cpu';
+import type { Instruction } from '../execute/instruction';
+import type { CodeCache } from '../memory/code-cache';
+import { arrange } from './arrange';
+import { Explorer } from './explorer';
+import { fuelNeeds } from './lookahead';
+import { RegionWriter } from './region';
+import { encodeRegion } from './services';
+import { TranslationStore, type Callbacks } from './store';
+import { Arrival, type Handover, type Translation } from './translation';
+import { Writer } from './writer';
+
+/** By `Arrival`. A function's region as a rule covers its loops and the rest, so they wait longer. */
+const HEAT = [0, 16, 2, 1];
+/** Setbacks that pay for a new translation, per instruction in it and per unit of `translateAfter`. */
+const SETBACKS_PER_INSTRUCTION = 1 / 4;
+/** A translation's fixed cost, in instructions. */
+const MODULE_INSTRUCTIONS = 20;
+
+/** Decides what is worth translating, translates it, and drops what no longer holds. */
+export class Compiler {
+  translations = 0;
+  /** The host has refused to compile. */
+  forbidden = false;
+
+  /** Built for the first translation, so that a short run never pays for it. */
+  private store: TranslationStore | undefined = undefined;
+  /** What the translations take for granted about guards and alignment. */
+  private assumptions = '';
+  private guardMasksUsed = 0;
+  private trapsUnaligned = false;
+
+  constructor(
+    private readonly core: Core,
+    private readonly code: CodeCache,
+    private readonly options: Required<CpuOptions>,
+    private readonly callbacks: Callbacks,
+  ) {
+    code.onForget = (instructions) => {
+      if (instructions) this.store?.removeWith(instructions);
+      else this.store?.clear();
+      core.disturb();
+    };
+  }
+
+  enter(): void {
+    this.store!.enter();
+  }
+
+  link(translation: Translation): void {
+    this.store!.link(translation);
+  }
+
+  handover(number: number): Handover {
+    return this.store!.handovers[number - 1]!;
+  }
+
+  /** Drops all translations if they would now have to check more. */
+  checkAssumptions(guardsChanged = false): void {
+    const { guardMasksUsed, system, windows } = this.core;
+    const { trapsUnaligned } = system;
+    const same = guardMasksUsed === this.guardMasksUsed && trapsUnaligned === this.trapsUnaligned;
+    if (same && !guardsChanged) return;
+    this.guardMasksUsed = guardMasksUsed;
+    this.trapsUnaligned = trapsUnaligned;
+    const guards = windows.all.map((window) => window.guards & guardMasksUsed);
+    const assumptions = `${guards.join()} ${trapsUnaligned}`;
+    if (assumptions !== this.assumptions) this.store?.clear();
+    this.assumptions = assumptions;
+  }
+
+  /** Control has reached an instruction that has no translation. */
+  noteArrival(entry: Instruction, arrival: Arrival): void {
+    entry.heat += HEAT[arrival]!;
+    if (entry.heat > HEAT[Arrival.Call]! * this.options.translateAfter)
+      this.translate(entry, arrival);
+  }
+
+  /** A translation that keeps meeting what it was not made for is made again, once that pays. */
+  noteStop({ reason, instruction, seen, entry }: Handover): void {
+    const { translation } = entry;
+    if (!translation || (reason !== 'unexplored' && instruction?.seen === seen)) return;
+    const size = translation.instructions.length + MODULE_INSTRUCTIONS;
+    const patience = Math.max(this.options.translateAfter, 10);
+    if (++translation.setbacks < size * patience * SETBACKS_PER_INSTRUCTION) return;
+    this.store!.remove(translation);
+    this.translate(entry, translation.arrival);
+  }
+
+  private translate(entry: Instruction, arrival: Arrival): void {
+    const { core } = this;
+    entry.heat = 0;
+    if (this.forbidden || entry.guards & core.guardMask) return;
+    const store = this.attempt(() => {
+      return (this.store ??= new TranslationStore(core.port.memories, this.callbacks));
+    });
+    if (!store) return;
+    if (store.full) {
+      store.clear();
+      return core.disturb();
+    }
+    const { translateAfter } = this.options;
+    const nodes = arrange(new Explorer(core, this.code, entry, arrival, translateAfter).explore());
+    const needs = fuelNeeds(nodes);
+    const writer = new Writer(core, entry, store.handovers, translateAfter === 0);
+    const bytes = encodeRegion(new RegionWriter(writer, nodes, needs).write(), writer.locals);
+    const instructions = nodes.map((node) => node.instruction!);
+    this.attempt(() => store.add(bytes, { entry, arrival, instructions, cycles: needs[0]! }));
+    this.translations++;
+  }
+
+  private attempt<Result>(compile: () => Result): Result | undefined {
+    try {
+      return compile();
+    } catch (error) {
+      this.forbidden = true;
+      this.core.port.diagnostics.report(
+        'translator-unavailable',
+        '',
+        `Firmware runs on the slower interpreter, because WebAssembly cannot be compiled here (${String(error)}). ` +
+          `In a page, allow 'wasm-unsafe-eval' in its Content-Security-Policy.`,
+      );
+      return undefined;
+    }
+  }
+}
