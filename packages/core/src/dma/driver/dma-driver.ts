@@ -158,7 +158,7 @@ export class DmaDriver {
   abort(): HalStatus {
     const { handle } = this;
     if (handle.state !== DmaState.BUSY) return this.#refuse(DmaError.NO_XFER);
-    handle.unit.setInterrupts(ALL_EVENTS, false);
+    handle.unit.halt();
     handle.mux?.setInterrupts(false);
     if (!handle.disable()) return this.#timeOut();
     handle.unit.clearFlags(ALL_EVENTS);

@@ -43,6 +43,8 @@ export abstract class UnitPort {
   abstract setInterrupts(events: number, enabled: boolean): void;
   /** `selection` is CHSEL or CSELR. False if the settings do not fit together. */
   abstract configure(init: DmaInit, selection: number): boolean;
+  /** Clears EN and the enables in one write: writing EN back could restart a transfer that has just ended. */
+  abstract halt(): void;
   abstract setAddresses(peripheral: number, memory: number): void;
   /** Returns its registers to their reset values. */
   abstract clear(): void;
@@ -83,6 +85,11 @@ export class StreamPort extends UnitPort {
     const bits = (events & CR_EVENTS) >> 1;
     if (bits) this.registers.modify(CR, bits, enabled ? bits : 0);
     if (events & DmaEvent.FIFO_ERROR) this.registers.set(FCR.FEIE, enabled);
+  }
+
+  halt(): void {
+    this.registers.modify(CR, CR.EN.mask | (CR_EVENTS >> 1), 0);
+    this.registers.set(FCR.FEIE, false);
   }
 
   configure(init: DmaInit, selection: number): boolean {
@@ -154,6 +161,10 @@ export class ChannelPort extends UnitPort {
   setInterrupts(events: number, enabled: boolean): void {
     const bits = channelFlagsOf(events) & ~CCR.EN.mask;
     this.registers.modify(CCR, bits, enabled ? bits : 0);
+  }
+
+  halt(): void {
+    this.registers.modify(CCR, CCR.EN.mask | channelFlagsOf(ALL_EVENTS), 0);
   }
 
   configure(init: DmaInit, selection: number): boolean {

@@ -2,6 +2,7 @@ import type { DmaTransfer } from '../../peripheral';
 import type { RegisterBank } from '../../registers/bank';
 import type { Register } from '../../registers/layout';
 import type { Kernel } from '../../runtime/kernel';
+import type { Alarm } from '../../time/clock';
 import {
   BURST_BEATS,
   Direction,
@@ -20,6 +21,11 @@ const { CR, NDTR, PAR, M0AR, M1AR, FCR } = streamRegisters;
 const FS_EMPTY = 4;
 const FS_FULL = 5;
 const BURST_BOUNDARY = 1024;
+/**
+ * AHB cycles for which EN still reads 1 after software has cleared it. The manual gives no figure,
+ * but ST's H7 driver clears EN and only then masks the interrupts, by read-modify-write.
+ */
+const STOPPING_CYCLES = 64;
 
 function idleFlow() {
   return {
@@ -41,6 +47,7 @@ function idleFlow() {
 /** A stream of the F4's, F7's and H7's DMA. Its memory port takes no time of its own. */
 export class DmaStream extends DmaUnit {
   private readonly bank: RegisterBank;
+  private readonly stopping: Alarm;
   private readonly flow: ReturnType<typeof idleFlow>;
 
   constructor(kernel: Kernel, controller: DmaController, place: UnitPlace) {
@@ -49,6 +56,9 @@ export class DmaStream extends DmaUnit {
     const bank = (this.bank = controller.site.subBlock(place.name, place.offset, streamRegisters));
     const locked = () => state.running;
     this.flow = controller.site.state(idleFlow);
+    this.stopping = controller.site.clock.alarm(`stopping${place.index}`, () =>
+      controller.arbitrate(),
+    );
     bank.on(CR, { locked, write: (written) => this.control(written) });
     bank.on(NDTR, {
       read: () => state.remaining,
@@ -68,6 +78,10 @@ export class DmaStream extends DmaUnit {
       read: (stored) => FCR.FS.replace(stored, this.fifoStatus()),
       write: () => this.updateInterrupt(),
     });
+  }
+
+  override get wantsService(): boolean {
+    return (this.inBurst || !this.stopping.armed) && super.wantsService;
   }
 
   get holdsBus(): boolean {
@@ -166,6 +180,7 @@ export class DmaStream extends DmaUnit {
   protected disable(): void {
     this.bank.set(CR.EN, false);
     Object.assign(this.flow, { beatsLeft: 0, aborting: false });
+    this.stopping.cancel();
     refill(this.flow.fifo, 0, []);
     this.stop();
   }
@@ -178,8 +193,8 @@ export class DmaStream extends DmaUnit {
       if (CR.EN.isSet(written)) this.enable();
     } else if (!CR.EN.isSet(written)) {
       bank.set(CR.EN, true);
+      if (!this.flow.aborting) this.stopping.after(STOPPING_CYCLES);
       this.flow.aborting = true;
-      this.controller.arbitrate();
     }
     this.updateInterrupt();
   }
