@@ -23,9 +23,6 @@ importers:
       jpeg-js:
         specifier: ^0.4.4
         version: 0.4.4
-      wavefile:
-        specifier: ^11.0.0
-        version: 11.0.0
     devDependencies:
       '@changesets/cli':
         specifier: 2.31.1
@@ -111,13 +108,13 @@ importers:
       jpeg-js:
         specifier: ^0.4.4
         version: 0.4.4
-      wavefile:
-        specifier: ^11.0.0
-        version: 11.0.0
     devDependencies:
       '@types/cli-progress':
         specifier: 3.11.6
         version: 3.11.6
+      wavefile:
+        specifier: 11.0.0
+        version: 11.0.0
 
   packages/core: {}
 
