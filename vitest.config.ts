@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vitest/config';
+import { defaultExclude, defineConfig } from 'vitest/config';
+import { testsWithoutTools } from './vitest.tools';
 
 const packages = fileURLToPath(new URL('packages', import.meta.url));
 
@@ -13,6 +14,7 @@ export default defineConfig({
   },
   test: {
     include: ['{packages,tools}/*/test/**/*.test.ts', 'examples/*.test.ts'],
+    exclude: [...defaultExclude, ...testsWithoutTools()],
     setupFiles: ['vitest.setup.ts'],
     testTimeout: 120_000,
     hookTimeout: 240_000,
