@@ -163,6 +163,12 @@ export class Core {
     this.disturb();
   }
 
+  /** Within a slice: gives models, traces and diagnostics the CPU's time, as far as that passes no event. */
+  publishTime(): void {
+    const { scheduler } = this.port;
+    scheduler.now = Math.min(this.time.now, scheduler.next);
+  }
+
   /** Makes the engine return to the run loop after this instruction. */
   disturb(): void {
     this.disturbed = true;

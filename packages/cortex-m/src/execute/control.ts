@@ -49,6 +49,7 @@ export const controlSemantics: Semantics<ControlOp> = {
   },
 
   svc(core) {
+    core.publishTime();
     if (core.faults.canTake(Exception.SVCall)) core.port.nvic.setPending(Exception.SVCall, true);
     else core.faults.raise(new Abort('FORCED', 'SVC ran at a priority that blocks its handler'));
     core.time.cut();

@@ -118,8 +118,8 @@ export class DataAccess {
     const { resets } = core;
     this.busAccessSize = size;
     this.usedBus = true;
+    core.publishTime();
     // Only stacking can start after an event is due, which then fires when the instruction ends.
-    scheduler.now = Math.min(core.time.now, scheduler.next);
     const ahead = core.time.now - scheduler.now;
     bus.beginWatch();
     try {

@@ -142,20 +142,15 @@ export class Machine implements Processor {
     const { core } = this;
     const { excReturn } = core;
     core.excReturn = 0;
-    this.syncClock();
+    core.publishTime();
     core.exceptions.leave(excReturn);
   }
 
   private fault(abort: Abort): void {
     const { core } = this;
-    this.syncClock();
+    core.publishTime();
     core.time.left -= SKIPPED_CYCLES;
     core.faults.raise(abort);
-  }
-
-  /** Gives traces and diagnostics the CPU's time, as far as that passes no event. */
-  private syncClock(): void {
-    this.scheduler.now = Math.min(this.core.time.now, this.scheduler.next);
   }
 
   private sliceEnd(): number {

@@ -33,7 +33,7 @@ export class Console {
   /** BKPT 0xAB */
   semihost(): void {
     const { core } = this;
-    core.port.scheduler.now = core.time.now;
+    core.publishTime();
     core.noticeable = true;
     core.time.cut();
     core.r[0] = semihost(this.host, core.r[0]!, core.r[1]!);
