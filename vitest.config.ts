@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defaultExclude, defineConfig } from 'vitest/config';
-import { testsWithoutTools } from './vitest.tools';
+import { testsWithoutTools } from './vitest.tools.ts';
 
 const packages = fileURLToPath(new URL('packages', import.meta.url));
 

@@ -24,11 +24,13 @@ const start = () => HAL_DCMI_Start_DMA(hdcmi, DCMI_MODE_CONTINUOUS, frame, frame
 let frames = 0;
 
 const hdma = new DmaDriver(mcu, 'DMA2_Stream1', {
-  Request: 'DCMI',
-  MemInc: true,
-  PeriphDataAlignment: 4,
-  MemDataAlignment: 4,
-  Mode: 'circular',
+  init: {
+    Request: 'DCMI',
+    MemInc: true,
+    PeriphDataAlignment: 4,
+    MemDataAlignment: 4,
+    Mode: 'circular',
+  },
 });
 const hdcmi: DcmiDriver = new DcmiDriver(mcu, {
   callbacks: {

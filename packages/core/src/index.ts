@@ -56,7 +56,7 @@ export type { RegisterPort } from './hal/register-port';
 export { expectOk, HAL_MAX_DELAY, HalStatus } from './hal/status';
 
 // DMA
-export { DmaDriver } from './dma/driver/dma-driver';
+export { DmaDriver, type DmaDriverOptions } from './dma/driver/dma-driver';
 export { leaseDma, type DmaLease } from './dma/driver/lease';
 export { DmaError, DmaState } from './dma/driver/types';
 export type {

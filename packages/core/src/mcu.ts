@@ -74,6 +74,11 @@ export class Mcu {
     return this.kernel.diagnostics.list;
   }
 
+  /** The instances that have a model, core's own included: the names that `inspect` takes. */
+  get modelled(): string[] {
+    return [...this.kernel.sites.keys()];
+  }
+
   /** The model of an installed peripheral: that of the named instance, or of the first. */
   model<Model>(peripheral: Peripheral<Model>, instance?: string): Model {
     return this.kernel.instanceOf(peripheral, instance).model;

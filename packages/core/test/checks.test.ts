@@ -74,7 +74,7 @@ describe('the reported caller is the program’s line', () => {
     const mcu = new Mcu(stm32f439);
     const failures = [];
     mcu.checks.onParameterFailure = (failure) => failures.push(failure);
-    HAL_DMA_Init(new DmaDriver(mcu, 'DMA1_Stream0', { Priority: 99 }));
+    HAL_DMA_Init(new DmaDriver(mcu, 'DMA1_Stream0', { init: { Priority: 99 } }));
     const [line] = markedLines(
       readFileSync(import.meta.filename, 'utf8'),
       /^ {4}HAL_DMA_Init\(new/,
@@ -91,7 +91,7 @@ describe('the reported caller is the program’s line', () => {
     const mcu = new Mcu(stm32f439);
     const places = [];
     mcu.checks.onParameterFailure = ({ file, line }) => places.push({ file, line });
-    const wrong = new DmaDriver(mcu, 'DMA1_Stream0', { Priority: 99 });
+    const wrong = new DmaDriver(mcu, 'DMA1_Stream0', { init: { Priority: 99 } });
     wrong.init();
     class MotorDriver {
       tick() {

@@ -169,7 +169,7 @@ describe('reach', () => {
   it("keeps the F4's DMA1 from copying memory", () => {
     const mcu = new Mcu(stm32f439);
     mcu.rcc.enableClock('DMA1');
-    const dma = new DmaDriver(mcu, 'DMA1_Stream0', copy);
+    const dma = new DmaDriver(mcu, 'DMA1_Stream0', { init: copy });
     dma.init();
     dma.start(counting(16), new Uint8Array(16), 4);
     expect([dma.pollForTransfer(), mcu.diagnostics[0].message]).toEqual([
@@ -179,13 +179,13 @@ describe('reach', () => {
   });
 
   it('names the streams that a request is wired to', () => {
-    const dma = new DmaDriver(new Mcu(stm32f439), 'DMA2_Stream0', { Request: 'DCMI' });
+    const dma = new DmaDriver(new Mcu(stm32f439), 'DMA2_Stream0', { init: { Request: 'DCMI' } });
     expect(() => dma.init()).toThrow('Use DMA2_Stream1 or DMA2_Stream7');
   });
 
   it('loses the set-up of a controller without a clock', () => {
     const mcu = new Mcu(stm32g474);
-    const dma = new DmaDriver(mcu, 'DMA1_Channel1', copy);
+    const dma = new DmaDriver(mcu, 'DMA1_Channel1', { init: copy });
     dma.init();
     dma.start(counting(4), new Uint8Array(4), 1);
     expect(() => dma.pollForTransfer()).toThrow(/full transfer of DMA1_Channel1/);
@@ -310,10 +310,12 @@ describe('a stream', () => {
     };
     const initialises = (FIFOThreshold) =>
       new DmaDriver(mcu, 'DMA2_Stream5', {
-        FIFOMode: true,
-        FIFOThreshold,
-        MemBurst: beats,
-        MemDataAlignment: size,
+        init: {
+          FIFOMode: true,
+          FIFOThreshold,
+          MemBurst: beats,
+          MemDataAlignment: size,
+        },
       }).init() === HalStatus.OK;
     expect([4, 8, 12, 16].filter(enables)).toEqual(thresholds);
     expect([4, 8, 12, 16].filter(initialises)).toEqual(thresholds);

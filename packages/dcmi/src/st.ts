@@ -96,7 +96,8 @@ export function __HAL_DCMI_GET_FLAG(hdcmi: DcmiDriver, flag: number): number {
   return hdcmi.handle.registers.read(register) & flag;
 }
 
-export function __HAL_DCMI_RESET_HANDLE_STATE({ handle }: DcmiDriver): void {
+export function __HAL_DCMI_RESET_HANDLE_STATE(hdcmi: DcmiDriver): void {
+  const { handle } = hdcmi;
   handle.state = DcmiState.RESET;
   handle.callbacks.forget('msp');
 }

@@ -24,4 +24,5 @@ export {
   frequencyResponse,
   type FrequencyResponse,
   type TransferFunction,
+  type TransferFunctionPair,
 } from './design/response';

@@ -98,7 +98,8 @@ export const HAL_FMAC_FilterConfigCallback = (hfmac: FmacDriver): void =>
 export const HAL_FMAC_FilterPreloadCallback = (hfmac: FmacDriver): void =>
   hfmac.handle.callbacks.callWeak('filterPreload');
 
-export function __HAL_FMAC_RESET_HANDLE_STATE({ handle }: FmacDriver): void {
+export function __HAL_FMAC_RESET_HANDLE_STATE(hfmac: FmacDriver): void {
+  const { handle } = hfmac;
   handle.state = FmacState.RESET;
   handle.callbacks.forget('msp');
 }

@@ -51,7 +51,7 @@ function begin(
     const name = driver.hdmaOut.instance.replace('DMA1', 'DMA2');
     ok(driver.hdmaOut.deInit());
     mcu.rcc.enableClock('DMA2');
-    driver.hdmaOut = new DmaDriver(mcu, name, driver.hdmaOut.Init);
+    driver.hdmaOut = new DmaDriver(mcu, name, { init: driver.hdmaOut.Init });
     ok(driver.hdmaOut.init());
     mcu.nvic.attach(name, () => driver.hdmaOut.irqHandler());
   }

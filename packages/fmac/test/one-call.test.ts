@@ -29,7 +29,7 @@ describe.each([stm32g474, stm32h735])('the one-call form on the $name', (device)
           expect([...driver.filter(filters.map(typed), Int16Array.from(signal), { clip })]).toEqual(
             expected,
           );
-          const stream = driver.stream(filters.map(typed), { clip });
+          const stream = driver.createFilter(filters.map(typed), { clip });
           const pieces = [];
           for (let at = 0; at < signal.length; at += piece)
             pieces.push(...stream.filter(Int16Array.from(signal.slice(at, at + piece))));
@@ -84,7 +84,7 @@ describe.each([stm32g474, stm32h735])('the one-call form on the $name', (device)
   ])('throws on %j, cleans up, and keeps the history', (spec, message) => {
     const driver = fresh();
     const signal = noise(600);
-    const stream = driver.stream(typed(biquad));
+    const stream = driver.createFilter(typed(biquad));
     const first = stream.filter(signal.subarray(0, 100));
     const fault = driver.mcu.inject(spec);
     expect(() => stream.filter(signal.subarray(100))).toThrow(message);

@@ -229,7 +229,7 @@ describe('EXTI', () => {
     mcu.rcc.enableClock('DMA1');
     mcu.rcc.enableClock('DMAMUX1');
     const unit = device.dma.kind === 'stream' ? 'DMA1_Stream1' : 'DMA1_Channel1';
-    const dma = new DmaDriver(mcu, unit, { Request: 'GENERATOR0', MemInc: true });
+    const dma = new DmaDriver(mcu, unit, { init: { Request: 'GENERATOR0', MemInc: true } });
     dma.init();
     dma.configMuxRequestGenerator({ SignalID: 'EXTI0', Polarity: 'rising', RequestNumber: 1 });
     dma.enableMuxRequestGenerator();

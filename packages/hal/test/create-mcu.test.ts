@@ -43,14 +43,8 @@ describe('createMcu', () => {
 
 describe.each(devices)('random register writes on the $name', (device) => {
   const fresh = createMcu(device);
-  const blocks = [...Object.keys(device.peripherals), 'NVIC', 'SCB', 'SysTick'].flatMap((name) => {
-    try {
-      return [{ name, registers: fresh.inspect(name) }];
-    } catch {
-      return [];
-    }
-  });
-  // Sixteen ports and UARTs would crowd out the rest, and a DMA has many registers.
+  const blocks = fresh.modelled.map((name) => ({ name, registers: fresh.inspect(name) }));
+  // The many ports and UARTs would crowd out the rest, and a DMA has many registers.
   const targets = blocks.flatMap((block) =>
     /GPIO[B-Z]|UA?S?A?RT[2-9]|UID|FLASHSIZE/.test(block.name)
       ? []

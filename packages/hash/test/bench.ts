@@ -46,12 +46,14 @@ export function setUp(device = stm32f439, { options = {}, dmaInit = {}, init = {
   for (const name of ['HASH', 'DMA2', ...(device.dma.mux ? ['DMAMUX1'] : [])])
     mcu.rcc.enableClock(name);
   const dma = new DmaDriver(mcu, unit, {
-    Request: 'HASH_IN',
-    Direction: 'memory-to-peripheral',
-    MemInc: true,
-    PeriphDataAlignment: 4,
-    MemDataAlignment: 4,
-    ...dmaInit,
+    init: {
+      Request: 'HASH_IN',
+      Direction: 'memory-to-peripheral',
+      MemInc: true,
+      PeriphDataAlignment: 4,
+      MemDataAlignment: 4,
+      ...dmaInit,
+    },
   });
   dma.init();
   mcu.nvic.attach(unit, () => dma.irqHandler());

@@ -9,6 +9,16 @@ export type { WwdgSettings, WwdgSpan, WwdgTiming, WwdgWindowRequest } from './wi
 
 // The drivers
 export { WwdgDriver } from './driver/hal1';
-export type { WwdgCallbackName, WwdgInit, WwdgOptions, WwdgStartOptions } from './driver/hal1';
-export { Hal2Status, WwdgHal2Driver, WwdgHal2State, type WwdgHal2Options } from './driver/hal2';
+export type {
+  WwdgCallbackName,
+  WwdgInit,
+  WwdgDriverOptions,
+  WwdgStartOptions,
+} from './driver/hal1';
+export {
+  Hal2Status,
+  WwdgHal2Driver,
+  WwdgHal2State,
+  type WwdgHal2DriverOptions,
+} from './driver/hal2';
 export type { WwdgTimeUnit } from './driver/hal2-time';

@@ -38,7 +38,7 @@ const filter: CommandDefinition<FilterOptions> = {
           };
 
     const streams = Array.from({ length: signal.channelCount }, () =>
-      driver.stream(filters, { clip: !options.wrap }),
+      driver.createFilter(filters, { clip: !options.wrap }),
     );
     const comparison = new Comparison(
       filters.map(({ designed }) => designed),

@@ -97,7 +97,8 @@ export function __HAL_DMA_RESET_HANDLE_STATE(hdma: DmaDriver): void {
 }
 
 /** FCR.FS, in place. A channel has no FIFO, and gives 0. */
-export function __HAL_DMA_GET_FS({ handle }: DmaDriver): number {
+export function __HAL_DMA_GET_FS(hdma: DmaDriver): number {
+  const { handle } = hdma;
   const { FCR } = streamRegisters;
   return handle.isStream ? handle.unit.registers.read(FCR) & FCR.FS.mask : 0;
 }

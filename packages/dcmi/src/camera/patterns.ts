@@ -12,7 +12,7 @@ const bar = (index: number): Colour => [
   index & 1 ? 0 : 255,
 ];
 
-const PAINTERS = {
+const PAINTERS: Record<TestPatternName, Painter> = {
   bars: (x, _y, { width }, frame) => bar(Math.floor((8 * ((x + frame) % width)) / width)),
   gradient: (x, y, { width, height }, frame) => {
     const across = (255 * ((x + frame) % width)) / Math.max(width - 1, 1);
@@ -26,10 +26,10 @@ const PAINTERS = {
     return [hash & 255, (hash >> 8) & 255, (hash >> 16) & 255];
   },
   card: paintCard,
-} satisfies Record<string, Painter>;
+};
 
 /** `card` is a test card, on which a shift, a shear or swapped bytes show at a glance. */
-export type TestPatternName = keyof typeof PAINTERS;
+export type TestPatternName = 'bars' | 'gradient' | 'checkerboard' | 'noise' | 'card';
 
 /** Every pattern that `testPattern` draws. */
 export const TEST_PATTERNS = /* @__PURE__ */ Object.keys(PAINTERS) as readonly TestPatternName[];

@@ -18,7 +18,8 @@ export interface FrequencyResponse {
   readonly errorDb: number;
 }
 
-interface Pair {
+/** A filter before and after quantising. */
+export interface TransferFunctionPair {
   readonly designed: TransferFunction;
   readonly quantised: TransferFunction;
 }
@@ -27,7 +28,10 @@ const LIMIT_DB = 300;
 const MAX_POINTS = 1 << 16;
 
 /** The response of what `quantiseFilter` or `quantiseSections` returns, at evenly spaced frequencies. */
-export function frequencyResponse(filter: Pair | readonly Pair[], points = 513): FrequencyResponse {
+export function frequencyResponse(
+  filter: TransferFunctionPair | readonly TransferFunctionPair[],
+  points = 513,
+): FrequencyResponse {
   if (!Number.isInteger(points) || points < 2 || points > MAX_POINTS)
     throw new UsageError(
       'bad-size',

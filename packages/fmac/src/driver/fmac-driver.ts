@@ -35,6 +35,8 @@ export interface FmacDriverOptions {
 
 /** ST's HAL driver for the FMAC. Sizes count 16-bit samples, and are by default the whole array. */
 export class FmacDriver {
+  /** The name of the interrupt that `irqHandler` serves. */
+  readonly irq: string;
   /** Feeds WDATA, for input access by DMA. */
   hdmaIn: DmaDriver | undefined = undefined;
   /** Drains RDATA, for output access by DMA. */
@@ -48,7 +50,8 @@ export class FmacDriver {
     readonly mcu: Mcu,
     options: FmacDriverOptions = {},
   ) {
-    const { registers } = connectDriver(mcu, fmac);
+    const { registers, irq } = connectDriver(mcu, fmac);
+    this.irq = irq;
     const callbacks = new CallbackTable<FmacDriver, FmacCallbackName>(
       this,
       FMAC_CALLBACKS,
@@ -94,11 +97,14 @@ export class FmacDriver {
     samples: Int16Array,
     options?: FmacFilterOptions,
   ): Int16Array {
-    return this.stream(filter, options).filter(samples);
+    return this.createFilter(filter, options).filter(samples);
   }
 
   /** Like `filter`, for a signal that comes in pieces. It holds no hardware between them, so streams can take turns. */
-  stream(filter: FmacFilter | readonly FmacFilter[], options: FmacFilterOptions = {}): FmacStream {
+  createFilter(
+    filter: FmacFilter | readonly FmacFilter[],
+    options: FmacFilterOptions = {},
+  ): FmacStream {
     return openStream(new FmacDriver(this.mcu), filter, options);
   }
 

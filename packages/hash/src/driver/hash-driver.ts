@@ -54,7 +54,13 @@ export class HashDriver {
       HASH_CALLBACKS,
       options.callbacks,
     );
+    Object.assign(this.Init, options.init);
     this.handle = new HashHandle(mcu, (name) => this.callbacks.call(name));
+  }
+
+  /** The name of the interrupt that `irqHandler` serves. */
+  get irq(): string {
+    return this.handle.irq;
   }
 
   get state(): HashState {

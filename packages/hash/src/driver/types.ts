@@ -56,6 +56,8 @@ export type HashCallbackName = (typeof HASH_CALLBACKS)[number];
 
 /** What `new HashDriver` takes after the chip. */
 export interface HashDriverOptions {
+  /** Initial values for `Init`. */
+  readonly init?: Partial<HashInit>;
   /** They stand for C's weak functions. */
   readonly callbacks?: Callbacks<HashDriver, HashCallbackName>;
 }

@@ -24,7 +24,7 @@ export interface WwdgInit {
 export type WwdgCallbackName = 'earlyWakeup' | 'mspInit';
 
 /** What a `WwdgDriver` is built with. */
-export interface WwdgOptions {
+export interface WwdgDriverOptions {
   /** Initial values for `Init`. The defaults are the registers' reset values. */
   readonly init?: Partial<WwdgInit>;
   /** Stand for C's weak functions. */
@@ -54,7 +54,7 @@ export class WwdgDriver {
 
   constructor(
     readonly mcu: Mcu,
-    options: WwdgOptions = {},
+    options: WwdgDriverOptions = {},
   ) {
     this.port = new WatchdogPort(mcu);
     this.Init = {
@@ -69,6 +69,11 @@ export class WwdgDriver {
       ['earlyWakeup', 'mspInit'],
       options.callbacks,
     );
+  }
+
+  /** The name of the interrupt that `irqHandler` serves. */
+  get irq(): string {
+    return this.port.irq;
   }
 
   /**

@@ -18,7 +18,7 @@ export const WwdgHal2State = { RESET: 0, IDLE: 0x40000000, ACTIVE: 0x80000000 } 
 export type WwdgHal2State = (typeof WwdgHal2State)[keyof typeof WwdgHal2State];
 
 /** What C chooses at compile time. */
-export interface WwdgHal2Options {
+export interface WwdgHal2DriverOptions {
   /** USE_HAL_WWDG_TIME_UNIT. Default `ms`. */
   readonly timeUnit?: WwdgTimeUnit;
   /** USE_HAL_WWDG_HARDWARE_START: `init` takes the watchdog to be running. Default false. */
@@ -46,7 +46,7 @@ export class WwdgHal2Driver {
   /** @internal */
   readonly callbacks: CallbackTable<WwdgHal2Driver, 'earlyWakeup'>;
   readonly #port: WatchdogPort;
-  readonly #options: WwdgHal2Options;
+  readonly #options: WwdgHal2DriverOptions;
   #state: WwdgHal2State = RESET;
   #reload = COUNTER_MAX;
   /** For the clock as `init` or `start` found it. */
@@ -54,7 +54,7 @@ export class WwdgHal2Driver {
 
   constructor(
     readonly mcu: Mcu,
-    options: WwdgHal2Options = {},
+    options: WwdgHal2DriverOptions = {},
   ) {
     this.#port = new WatchdogPort(mcu);
     if (!Object.hasOwn(UNITS_PER_SECOND, options.timeUnit ?? 'ms'))
@@ -69,6 +69,11 @@ export class WwdgHal2Driver {
       ['earlyWakeup'],
       options.callbacks,
     );
+  }
+
+  /** The name of the interrupt that `irqHandler` serves. */
+  get irq(): string {
+    return this.#port.irq;
   }
 
   /** The handle's state. A reset of the chip does not change it: call `init` again. */

@@ -44,7 +44,7 @@ const benchmark: Benchmark = (): Result[] => {
   });
 
   const streamOf = (length: number) => () => {
-    const stream = driver.stream(filter);
+    const stream = driver.createFilter(filter);
     for (let done = 0; done < length; done += PIECE_SAMPLES)
       stream.filter(samples.subarray(0, PIECE_SAMPLES));
   };

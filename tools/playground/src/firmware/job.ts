@@ -91,7 +91,7 @@ class Board {
     const { mcu } = firmware;
     this.pins = new PinHistory(mcu);
     const modelled = [...CORE_BLOCKS, ...Object.keys(mcu.device.peripherals).sort()].filter(
-      (name) => hasModel(mcu, name),
+      (name) => mcu.modelled.includes(name),
     );
     this.blocks = [CPU, ...modelled];
   }
@@ -143,14 +143,5 @@ class Board {
           : mcu.inspect(block),
       diagnostics: mcu.diagnostics,
     };
-  }
-}
-
-function hasModel(mcu: Mcu, name: string): boolean {
-  try {
-    return mcu.inspect(name).length > 0;
-  } catch (error) {
-    if (error instanceof UsageError) return false;
-    throw error;
   }
 }

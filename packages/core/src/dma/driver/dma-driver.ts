@@ -1,4 +1,5 @@
 import { UsageError } from '../../errors';
+import type { Callbacks } from '../../hal/callbacks';
 import { HAL_MAX_DELAY, HalStatus } from '../../hal/status';
 import type { Mcu } from '../../mcu';
 import { ALL_EVENTS, DmaEvent, streamRegisters } from '../registers';
@@ -20,23 +21,37 @@ import {
 const { CR, M0AR, M1AR } = streamRegisters;
 const MAX_ITEMS = 0xffff;
 
+/** What `new DmaDriver` takes after the instance. */
+export interface DmaDriverOptions {
+  /** Initial values for `Init`. */
+  readonly init?: Partial<DmaInit>;
+  /** Initial values for `callbacks`. */
+  readonly callbacks?: Callbacks<DmaDriver, DmaCallbackName>;
+}
+
 /** ST's HAL driver for one DMA stream or channel, on any of the chips. */
 export class DmaDriver {
   /** The settings that `init` applies, under ST's member names. */
   readonly Init: DmaInit;
   /** A peripheral's driver assigns these directly, as in C. */
-  readonly callbacks: { [Name in DmaCallbackName]?: (dma: DmaDriver) => void } = {};
+  readonly callbacks: { [Name in DmaCallbackName]?: (dma: DmaDriver) => void };
   /** @internal */
   readonly handle: DmaHandle;
 
-  /** @param instance - `DMA2_Stream7` or `DMA1_Channel1`, which is also the name of its interrupt. */
+  /** @param instance - `DMA2_Stream7` or `DMA1_Channel1`. */
   constructor(
     readonly mcu: Mcu,
     readonly instance: string,
-    init: Partial<DmaInit> = {},
+    options: DmaDriverOptions = {},
   ) {
-    this.Init = { ...defaultInit(), ...init };
+    this.Init = { ...defaultInit(), ...options.init };
+    this.callbacks = { ...options.callbacks };
     this.handle = new DmaHandle(mcu, instance, this);
+  }
+
+  /** The name of the interrupt that `irqHandler` serves. */
+  get irq(): string {
+    return this.instance;
   }
 
   get state(): DmaState {

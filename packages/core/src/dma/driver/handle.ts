@@ -1,6 +1,5 @@
 import type { Mapping } from '../../bus/memory';
 import { UsageError } from '../../errors';
-import type { Callbacks } from '../../hal/callbacks';
 import { HalLock } from '../../hal/lock';
 import type { Mcu } from '../../mcu';
 import { unitPlaces, type UnitPlace } from '../registers';
@@ -44,7 +43,7 @@ export class DmaHandle {
   }
 
   call(name: DmaCallbackName): void {
-    (this.driver.callbacks as Callbacks<DmaDriver, DmaCallbackName>)[name]?.(this.driver);
+    this.driver.callbacks[name]?.(this.driver);
   }
 
   /** The bus address for one side of the transfer. An array that had this role before leaves the bus. */

@@ -37,7 +37,7 @@ export function leaseDma(mcu: Mcu, init: Partial<DmaInit>): DmaLease {
 
   mcu.rcc.enableClock(place.controller);
   if (dma.mux) mcu.rcc.enableClock('DMAMUX1');
-  const driver = new DmaDriver(mcu, place.name, init);
+  const driver = new DmaDriver(mcu, place.name, { init });
   expectOk(driver.init(), 'HAL_DMA_Init');
   const detach = mcu.nvic.attach(place.name, () => driver.irqHandler());
   return {
