@@ -6,7 +6,7 @@ import { Checks } from './hal/checks';
 import { NvicDriver, type Interrupts } from './interrupts/nvic-driver';
 import type { Diagnostic } from './observe/diagnostics';
 import type { Fault, FaultSpec } from './observe/faults';
-import { inspect, type RegisterValue } from './observe/inspect';
+import { inspect, inspectable, type RegisterValue } from './observe/inspect';
 import type { TraceEvent, TraceFilter } from './observe/trace';
 import type { McuOptions } from './options';
 import type { Peripheral } from './peripheral';
@@ -74,9 +74,9 @@ export class Mcu {
     return this.kernel.diagnostics.list;
   }
 
-  /** The instances that have a model, core's own included: the names that `inspect` takes. */
+  /** The instances that have modelled registers, core's own included: the names that `inspect` takes. */
   get modelled(): string[] {
-    return [...this.kernel.sites.keys()];
+    return inspectable(this.kernel);
   }
 
   /** The model of an installed peripheral: that of the named instance, or of the first. */

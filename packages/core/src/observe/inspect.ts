@@ -12,12 +12,16 @@ export interface RegisterValue {
   readonly fields: Readonly<Record<string, number>>;
 }
 
+export function inspectable(kernel: Kernel): string[] {
+  return [...kernel.sites.values()].filter(({ banks }) => banks.length > 0).map(({ name }) => name);
+}
+
 export function inspect(kernel: Kernel, name: string): RegisterValue[] {
   const banks =
     kernel.sites.get(name)?.banks ??
     kernel.banks.filter((bank) => bank.cells[0]?.owner.name === name);
   if (banks.length === 0) {
-    const known = [...kernel.sites.keys()].join(', ');
+    const known = inspectable(kernel).join(', ');
     throw new UsageError(
       'no-such-peripheral',
       `This chip has no model named ${name}. It has ${known}.`,
