@@ -17,7 +17,7 @@ class CortexM implements api.Cpu {
   symbols: SymbolTable | undefined = undefined;
 
   readonly #core: Core;
-  readonly #options = { engine: 'jit' as api.CpuEngine, translateAfter: 400, skipIdle: true };
+  readonly #options = { engine: 'jit' as api.CpuEngine, translateAfter: 300, skipIdle: true };
   readonly #history: { resets: Omit<api.ResetLocation, 'function'>[] };
   /** Built when the CPU first runs. */
   #machine: Machine | undefined = undefined;

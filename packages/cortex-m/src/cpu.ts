@@ -7,7 +7,8 @@ export type CpuEngine = 'jit' | 'interpreter';
 export interface CpuOptions {
   /** Default `jit`. */
   readonly engine?: CpuEngine;
-  /** How often code runs before it is translated. 0 translates it at first sight. Default 400. */
+  /** How often a function runs before it is translated; a loop, 12 times that. 0 translates all code
+   * at first sight. Default 300. */
   readonly translateAfter?: number;
   /** Whether to jump over loops that only poll unchanged state. Default true. */
   readonly skipIdle?: boolean;

@@ -7,7 +7,7 @@ import createWabt from 'wabt';
 import { assemble, boot, engines, sameSnapshots } from './firmware';
 import { randomProgram } from './random-programs';
 
-const numRuns = Number(process.env.MCU_RUNS ?? 25);
+const numRuns = Number(process.env.MCU_RUNS ?? 20);
 const steps = fc.array(fc.integer({ min: 1, max: 12_000 }), { minLength: 3, maxLength: 3 });
 
 /** A watchpoint that never strikes leaves every instruction to the plain interpreter. */

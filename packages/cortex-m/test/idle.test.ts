@@ -16,6 +16,7 @@ const IDLE = {
   'a flag that follows from the time': `
     function main; poke 0xe000e014, 20010; poke 0xe000e010, 5
     1: peek r0, 0xe000e010; lsls r0, #15; bpl 1b; adds r8, #1; b 1b`,
+  'a peripheral that has no clock': 'function main; 1: peek r0, 0x40020000; b 1b',
   'a loop with a critical section': `
     function main; tick_every 16000; 1: cpsid i; peek r8, RAM; cpsie i; b 1b; ${COUNT_TICKS}`,
 };
@@ -24,7 +25,6 @@ const BUSY = {
   'a count in memory':
     'function main; ldr r0, =RAM; 1: ldr r1, [r0]; adds r1, #1; str r1, [r0]; movs r1, #0; b 1b',
   'a count in the FPU': 'function main; enable_fpu; vmov s1, #1; 1: vadd.f32 s0, s1; b 1b',
-  'a read that leaves a diagnostic': 'function main; 1: peek r0, 0x40020000; b 1b',
   'a write to a register': 'function main; 1: poke 0xe0000000, 65; b 1b',
   'a wait on the cycle counter': `function main; poke 0xe000edfc, 1 << 24; poke 0xe0001000, 1
     1: peek r0, 0xe0001004; lsrs r0, #12; add r8, r0; sub r8, r0; b 1b`,

@@ -38,6 +38,8 @@ export class Instruction extends Operation implements AccessSite {
   runs = 0;
   /** How often control has arrived here by a jump, while there was no translation. */
   heat = 0;
+  /** Whether some translation has held it. */
+  translated = false;
   /** The translation that starts here. */
   translation: Translation | undefined = undefined;
 

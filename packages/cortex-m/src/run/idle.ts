@@ -6,7 +6,7 @@ import type { Interpreter } from './interpreter';
 
 /** Cycles between probes of a busy program: the interval doubles with each one that finds nothing. */
 const SHORTEST_INTERVAL = 0x200;
-const LONGEST_INTERVAL = 0x100000;
+const LONGEST_INTERVAL = 0x800000;
 /** Instructions that a probe may spend, and so about three times the longest loop that it finds. */
 const LEAST_PATIENCE = 64;
 const MOST_PATIENCE = 768;

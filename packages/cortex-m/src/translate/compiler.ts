@@ -12,7 +12,7 @@ import { Arrival, type Handover, type Translation } from './translation';
 import { Writer } from './writer';
 
 /** By `Arrival`. A function's region as a rule covers its loops and the rest, so they wait longer. */
-const HEAT = [0, 16, 2, 1];
+const HEAT = [0, 24, 2, 1];
 /** Setbacks that pay for a new translation, per instruction in it and per unit of `translateAfter`. */
 const SETBACKS_PER_INSTRUCTION = 1 / 4;
 /** A translation's fixed cost, in instructions. */
@@ -74,7 +74,7 @@ export class Compiler {
   noteArrival(entry: Instruction, arrival: Arrival): void {
     entry.heat += HEAT[arrival]!;
     if (entry.heat > HEAT[Arrival.Call]! * this.options.translateAfter)
-      this.translate(entry, arrival);
+      this.translate(entry, arrival === Arrival.Loop && entry.translated ? Arrival.Other : arrival);
   }
 
   /** A translation that keeps meeting what it was not made for is made again, once that pays. */
@@ -107,6 +107,7 @@ export class Compiler {
     const bytes = encodeRegion(new RegionWriter(writer, nodes, needs).write(), writer.locals);
     const instructions = nodes.map((node) => node.instruction!);
     this.attempt(() => store.add(bytes, { entry, arrival, instructions, cycles: needs[0]! }));
+    for (const instruction of instructions) instruction.translated = true;
     this.translations++;
   }
 

@@ -9,10 +9,9 @@ import { Arrival } from './translation';
 import { canSelect, canTranslate } from './emit/emitters';
 
 /** Larger regions save few jumps, and take the host's optimiser disproportionately long. */
-const MAX_NODES = 500;
+const MAX_NODES = 1200;
+/** For a region that starts in the middle of things, and so mostly repeats others. */
 const MAX_NODES_ASIDE = 100;
-const LEAST_SHARE = 1 / 64;
-const LEAST_SHARE_IN_LOOP = 1 / 4;
 const MAX_INLINED_INSTRUCTIONS = 40;
 const MAX_INLINING_DEPTH = 3;
 
@@ -28,7 +27,7 @@ export class Explorer {
 
   /** Whether to take in code that has never run. */
   private readonly eager: boolean;
-  /** Code that has run less often is left out. */
+  /** Code that has run less often is left out: a loop's region is for the loop's busy paths. */
   private readonly leastRuns: number;
 
   constructor(
@@ -39,8 +38,7 @@ export class Explorer {
     private readonly translateAfter: number,
   ) {
     this.eager = translateAfter === 0;
-    const share = arrival === Arrival.Loop ? LEAST_SHARE_IN_LOOP : LEAST_SHARE;
-    this.leastRuns = Math.floor(translateAfter * share);
+    this.leastRuns = arrival === Arrival.Loop ? translateAfter >> 2 : 0;
   }
 
   explore(): Node {

@@ -1,7 +1,14 @@
 import { Flag } from '../scratch';
 import type { Code } from '../wasm/encoding';
-import { i32, i64, local } from '../wasm/instructions';
-import { FLAG_CARRY, FLAG_LEFT, FLAG_OVERFLOW, FLAG_RESULT, FLAG_RIGHT } from './locals';
+import { i32, i64, local, select, when } from '../wasm/instructions';
+import {
+  FLAG_CARRY,
+  FLAG_LEFT,
+  FLAG_OVERFLOW,
+  FLAG_PENDING,
+  FLAG_RESULT,
+  FLAG_RIGHT,
+} from './locals';
 import { field, isNegative, left, loadWord, masked, not, storeWord, ZERO } from './words';
 
 /**
@@ -11,8 +18,10 @@ import { field, isNegative, left, loadWord, masked, not, storeWord, ZERO } from 
  * - `value`: in its own local.
  * - `sum`, `difference`: it follows from adding or subtracting FLAG_LEFT and FLAG_RIGHT.
  * - `bits`: at the top of FLAG_LEFT, as in APSR.
+ * - `either`: `difference` if FLAG_PENDING is 1, else `stored`. A loop that ends in a comparison
+ *   starts so, and need not store the flags on each turn.
  */
-export type FlagSource = 'stored' | 'value' | 'sum' | 'difference' | 'bits';
+export type FlagSource = 'stored' | 'value' | 'sum' | 'difference' | 'bits' | 'either';
 
 /** N and Z always change together. */
 export type FlagGroup = 'nz' | 'c' | 'v';
@@ -24,6 +33,12 @@ export const allFrom = (source: FlagSource): Flags => ({ nz: source, c: source, 
 const a = /* @__PURE__ */ local.get(FLAG_LEFT);
 const b = /* @__PURE__ */ local.get(FLAG_RIGHT);
 
+const pending = /* @__PURE__ */ local.get(FLAG_PENDING);
+
+function either(flag: (flags: Flags) => Code): Code {
+  return select(pending, flag(allFrom('difference')), flag(allFrom('stored')));
+}
+
 function result(source: FlagSource): Code {
   if (source === 'value') return local.get(FLAG_RESULT);
   return source === 'sum' ? i32.add(a, b) : i32.sub(a, b);
@@ -32,20 +47,24 @@ function result(source: FlagSource): Code {
 // These give words in the form that memory holds them in.
 
 function negativeWord({ nz }: Flags): Code {
+  if (nz === 'either') return either(negativeWord);
   return nz === 'stored' ? loadWord(Flag.N) : nz === 'bits' ? a : result(nz);
 }
 
 function zeroWord({ nz }: Flags): Code {
+  if (nz === 'either') return either(zeroWord);
   return nz === 'stored' ? loadWord(Flag.Z) : nz === 'bits' ? masked(not(a), 1 << 30) : result(nz);
 }
 
 export function carry({ c }: Flags): Code {
+  if (c === 'either') return either(carry);
   if (c === 'sum') return i32.ltU(result(c), a);
   if (c === 'difference') return i32.geU(a, b);
   return c === 'stored' ? loadWord(Flag.C) : c === 'bits' ? field(a, 29, 1) : local.get(FLAG_CARRY);
 }
 
 function overflowWord({ v }: Flags): Code {
+  if (v === 'either') return either(overflowWord);
   if (v === 'sum') return i32.and(i32.xor(a, result(v)), i32.xor(b, result(v)));
   if (v === 'difference') return i32.and(i32.xor(a, result(v)), i32.xor(a, b));
   return v === 'stored' ? loadWord(Flag.V) : v === 'bits' ? left(a, 3) : local.get(FLAG_OVERFLOW);
@@ -53,6 +72,7 @@ function overflowWord({ v }: Flags): Code {
 
 export function storeFlag(flags: Flags, group: FlagGroup): Code {
   if (flags[group] === 'stored') return [];
+  if (flags[group] === 'either') return when(pending, storeFlag(allFrom('difference'), group));
   if (group === 'c') return storeWord(Flag.C, carry(flags));
   if (group === 'v') return storeWord(Flag.V, overflowWord(flags));
   if (flags.nz === 'bits') return [storeWord(Flag.Z, zeroWord(flags)), storeWord(Flag.N, a)];

@@ -1,10 +1,10 @@
 import type { Code } from '../wasm/encoding';
-import { br, local } from '../wasm/instructions';
-import { allFrom, FLAG_GROUPS, storeFlag, type Flags } from './flags';
+import { br, i32, local } from '../wasm/instructions';
+import { allFrom, FLAG_GROUPS, storeFlag, type Flags, type FlagSource } from './flags';
 import type { Node } from './node';
-import { FIRST_REGISTER, FUEL } from './locals';
-import { loopRegisters, overwrittenFlags } from './lookahead';
-import { loadWord } from './words';
+import { FIRST_REGISTER, FLAG_LEFT, FLAG_PENDING, FLAG_RIGHT, FUEL } from './locals';
+import { carriesComparison, loopRegisters, overwrittenFlags } from './lookahead';
+import { loadWord, ZERO } from './words';
 import { fuelAfter, knowNothing, type Knowledge, type Writer } from './writer';
 
 /** A jump to a label that is not written yet, with room for the code that makes it fit there. */
@@ -33,6 +33,8 @@ export class Joins {
     const common = { ...arrivals[0]!.known };
     for (const { known } of arrivals) {
       common.cached &= known.cached;
+      common.singles &= known.singles;
+      common.doubles &= known.doubles;
       common.float &= known.float;
       common.covered = Math.min(common.covered, known.covered);
       for (const group of FLAG_GROUPS) {
@@ -51,7 +53,8 @@ export class Joins {
     const start = { ...knowNothing(), cached: loopRegisters(header.body!) };
     // Nothing in a loop without calls can change the FPU's settings.
     if (start.cached !== 0) start.float = writer.known.float;
-    writer.emit(fit(writer.known, start, header));
+    if (carriesComparison(header)) start.flags = allFrom('either');
+    writer.emit(fitLoop(writer.known, start, header));
     this.loopStarts.set(header, start);
     writer.known = { ...start };
   }
@@ -59,7 +62,7 @@ export class Joins {
   jumpBack(header: Node): void {
     const { writer } = this;
     const start = this.loopStarts.get(header)!;
-    writer.emit([fit(writer.known, start, header), br(writer.depthOf(start))]);
+    writer.emit([fitLoop(writer.known, start, header), br(writer.depthOf(start))]);
   }
 
   /** What stands for a loop among the writer's labels. */
@@ -72,6 +75,15 @@ export class Joins {
 function withoutOrphans(flags: Flags): Flags {
   const orphaned = flags.nz === 'difference' && (flags.c !== flags.nz || flags.v !== flags.nz);
   return orphaned ? allFrom('stored') : flags;
+}
+
+function fitLoop(from: Knowledge, to: Knowledge, header: Node): Code {
+  const allAre = (source: FlagSource) => FLAG_GROUPS.every((group) => from.flags[group] === source);
+  if (to.flags.nz !== 'either' || allAre('either')) return fit(from, to, header);
+  if (allAre('difference'))
+    return [fit({ ...from, flags: to.flags }, to, header), local.set(FLAG_PENDING, i32.const(1))];
+  const cleared = [FLAG_PENDING, FLAG_LEFT, FLAG_RIGHT].map((index) => local.set(index, ZERO));
+  return [fit(from, { ...to, flags: allFrom('stored') }, header), cleared];
 }
 
 function fit(from: Knowledge, to: Knowledge, node: Node): Code {

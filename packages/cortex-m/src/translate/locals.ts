@@ -11,6 +11,7 @@ export const FLAG_LEFT = 18;
 export const FLAG_RIGHT = 19;
 export const FLAG_CARRY = 20;
 export const FLAG_OVERFLOW = 21;
+export const FLAG_PENDING = 22;
 
-/** From here on they last for one instruction. */
-export const FIRST_TEMPORARY = 22;
+/** From here on they are made as needed. */
+export const FIRST_FREE = 23;

@@ -49,6 +49,14 @@ export function overwrittenFlags(start: Node): { groups: readonly FlagGroup[]; c
   return { groups, cycles: groups.length > 0 ? cycles : 0 };
 }
 
+/** Whether a turn of a loop ends with the flags of a subtraction, which the next may have to show. */
+export function carriesComparison(header: Node): boolean {
+  if (overwrittenFlags(header).groups === FLAG_GROUPS) return false;
+  let node = header.predecessors.find(({ order }) => order >= header.order)!;
+  while (node !== header && !setsFlags(node.instruction!, node.it)) node = node.dominator!;
+  return node.instruction!.op === 'cmp' || node.instruction!.op === 'sub';
+}
+
 /** The registers to keep in locals from turn to turn of a loop: none if it calls, which loses them. */
 export function loopRegisters(body: readonly Node[]): number {
   let registers = 0;

@@ -8,7 +8,7 @@ import * as wasm from '../wasm/instructions';
 import { i32, i64, local } from '../wasm/instructions';
 import { allFrom, storeFlags, type Flags } from './flags';
 import type { Node } from './node';
-import { FIRST_REGISTER, FIRST_TEMPORARY, FUEL } from './locals';
+import { FIRST_REGISTER, FIRST_FREE, FUEL } from './locals';
 import type { Handover, HandoverReason } from './translation';
 import { loadWord, masked, storeWord, ZERO } from './words';
 
@@ -16,6 +16,9 @@ import { loadWord, masked, storeWord, ZERO } from './words';
 export interface Knowledge {
   /** The registers whose locals are up to date, one bit each. Their words in memory always are. */
   cached: number;
+  /** The same for the FPU's registers, in each precision. */
+  singles: number;
+  doubles: number;
   flags: Flags;
   /** What has been executed and not yet taken off the fuel. */
   cycles: number;
@@ -28,7 +31,16 @@ export interface Knowledge {
 
 /** As at a region's entry, and after anything else has run. */
 export function knowNothing(): Knowledge {
-  return { cached: 0, flags: allFrom('stored'), cycles: 0, instructions: 0, covered: 0, float: 0 };
+  return {
+    cached: 0,
+    singles: 0,
+    doubles: 0,
+    flags: allFrom('stored'),
+    cycles: 0,
+    instructions: 0,
+    covered: 0,
+    float: 0,
+  };
 }
 
 /** The fuel that is left after some work. Cycles count down in its top half, instructions up below. */
@@ -44,7 +56,7 @@ export function fuelAfter(cycles: number, instructions: number): Code {
 export class Writer {
   known = knowNothing();
   /** The types of the locals after the parameters. */
-  readonly locals = new Array<Type>(FIRST_TEMPORARY - FIRST_REGISTER).fill(Type.i32);
+  readonly locals = new Array<Type>(FIRST_FREE - FIRST_REGISTER).fill(Type.i32);
   /** While set, `set` takes effect only if this holds. */
   predicate: Code | undefined = undefined;
 
@@ -54,6 +66,8 @@ export class Writer {
   private readonly labels: unknown[] = [];
   /** The blocks around the body, innermost first: one for each way in which flags may be pending. */
   private readonly exits = new Map<string, { index: number; flags: Flags }>();
+  private readonly keyedLocals = new Map<number, number>();
+  private readonly temporaries: { type: Type; index: number }[] = [];
   /** The temporaries that the instruction has taken, one bit each. */
   private taken = 0;
 
@@ -87,12 +101,19 @@ export class Writer {
   }
 
   temporary(type: Type = Type.i32): number {
-    const { locals } = this;
-    let index = FIRST_TEMPORARY;
-    const isFree = () => locals[index - FIRST_REGISTER] === type && !(this.taken & (1 << index));
-    while (index - FIRST_REGISTER < locals.length && !isFree()) index++;
-    locals[index - FIRST_REGISTER] = type;
-    this.taken |= 1 << index;
+    const { temporaries } = this;
+    let place = temporaries.findIndex(
+      (other, at) => other.type === type && !(this.taken & (1 << at)),
+    );
+    if (place < 0) place = temporaries.push({ type, index: this.newLocal(type) }) - 1;
+    this.taken |= 1 << place;
+    return temporaries[place]!.index;
+  }
+
+  /** A local for the whole function, made when it is first asked for. */
+  localFor(key: number, type: Type): number {
+    let index = this.keyedLocals.get(key);
+    if (index === undefined) this.keyedLocals.set(key, (index = this.newLocal(type)));
     return index;
   }
 
@@ -190,6 +211,10 @@ export class Writer {
       ...[storeWord(TARGET, ZERO), storeFlags(flags), wasm.returnWith(local.get(FUEL))],
     ]);
     return [exits.map(() => wasm.BLOCK_WITH_I32), this.code, wasm.UNREACHABLE, exits];
+  }
+
+  private newLocal(type: Type): number {
+    return FIRST_REGISTER + this.locals.push(type) - 1;
   }
 
   private exitDepth(): number {

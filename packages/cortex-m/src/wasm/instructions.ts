@@ -64,7 +64,11 @@ function floatInstructions(type: Type, comparison: number, arithmetic: number) {
 
 export type FloatInstructions = ReturnType<typeof floatInstructions>;
 
-export const f32 = { ...floatInstructions(Type.f32, 0x5b, 0x8b), demote: unary(0xb6) };
+export const f32 = {
+  ...floatInstructions(Type.f32, 0x5b, 0x8b),
+  demote: unary(0xb6),
+  reinterpret: unary(0xbe),
+};
 export const f64 = {
   ...floatInstructions(Type.f64, 0x61, 0x99),
   ...{ convertS: unary(0xb7), convertU: unary(0xb8) },

@@ -95,10 +95,14 @@ function setPair(w: Writer, i: Operation, value: Code): void {
   w.set(i.ra, highWord(kept));
 }
 
-/** Adds a 64-bit number to the pair RdHi:RdLo. */
+/** RdHi:RdLo */
+export function pairOf(w: Writer, { rd, ra }: Operation): Code {
+  return i64.or(i64.extendU(w.get(rd)), i64.shl(i64.extendU(w.get(ra)), i64.const(32)));
+}
+
+/** Adds a 64-bit number to that pair. */
 export function accumulate(w: Writer, i: Operation, value: Code): void {
-  const pair = i64.or(i64.extendU(w.get(i.rd)), i64.shl(i64.extendU(w.get(i.ra)), i64.const(32)));
-  setPair(w, i, i64.add(pair, value));
+  setPair(w, i, i64.add(pairOf(w, i), value));
 }
 
 export const dataEmitters: Emitters<DataOp> = {

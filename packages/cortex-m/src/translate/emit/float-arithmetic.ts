@@ -60,7 +60,7 @@ export function squareRoot(w: Writer, f: FloatInstructions, a: Code): Code {
 export function fusedMultiplyAdd(w: Writer, f: FloatInstructions, a: Code, b: Code, c: Code): Code {
   if (f === f64) {
     const result = w.keep(call(Service.fused, a, b, c), Type.f64);
-    w.stopIf(f64.ne(result, result));
+    checkResult(w, f64, result, TRUE);
     return result;
   }
   const product = w.keep(f64.mul(f64.promote(a), f64.promote(b)), Type.f64);

@@ -1,56 +1,47 @@
 import { NONE, type FloatOp } from '../../decode/operation';
 import type { Instruction } from '../../execute/instruction';
 import { Rounding } from '../../float';
-import { FPSCR, S0 } from '../../scratch';
+import { FPSCR } from '../../scratch';
 import { Type, type Code } from '../../wasm/encoding';
 import { f32, f64, i32, i64, local, select, type FloatInstructions } from '../../wasm/instructions';
 import { allFrom, conditionHolds } from '../flags';
 import { FLAG_LEFT } from '../locals';
 import { field, loadWord, masked, right, storeWord, ZERO } from '../words';
 import type { Writer } from '../writer';
+import { pairOf } from './data';
 import type { Emitters } from './emitters';
 import * as arithmetic from './float-arithmetic';
 import { isZero, roundToInteger, widened } from './float-arithmetic';
 import { checkMode, checkOperand, checkReady, checkResult, noteInexact } from './float-checks';
+import { getBits, getFloat, setBits, setFloat } from './float-registers';
 import { locate } from './locate';
 import { writeBack } from './memory';
 
-// The FPU's registers stay in memory.
-
 const precision = (double: boolean): FloatInstructions => (double ? f64 : f32);
-const offsetOf = (f: FloatInstructions, register: number) =>
-  4 * (S0 + (f === f64 ? 2 * register : register));
 
-function bitsOf(f: FloatInstructions, register: number): Code {
-  return f.load(ZERO, offsetOf(f, register));
-}
-
+/** An operand of arithmetic. */
 function read(w: Writer, f: FloatInstructions, register: number, negate = false): Code {
-  const value = w.keep(negate ? f.neg(bitsOf(f, register)) : bitsOf(f, register), f.type);
+  const value = getFloat(w, f, register);
   checkOperand(w, f, value);
-  return value;
-}
-
-function write(w: Writer, f: FloatInstructions, register: number, value: Code): void {
-  w.emit(f.store(ZERO, offsetOf(f, register), value));
+  return negate ? w.keep(f.neg(value), f.type) : value;
 }
 
 type Emitter = (w: Writer, i: Instruction) => void;
 type Formula = (w: Writer, f: FloatInstructions, i: Instruction) => Code;
 
-/** WebAssembly's loads, stores, `abs`, `neg` and `select` keep the bits of a NaN. */
+/** WebAssembly's `abs`, `neg` and `select` keep the bits of a NaN. */
 const moves =
   (formula: Formula): Emitter =>
   (w, i) => {
     checkReady(w);
-    write(w, precision(i.double), i.fd, formula(w, precision(i.double), i));
+    setFloat(w, precision(i.double), i.fd, formula(w, precision(i.double), i));
   };
 
 const computes =
   (formula: Formula): Emitter =>
   (w, i) => {
     checkMode(w, i);
-    write(w, precision(i.double), i.fd, formula(w, precision(i.double), i));
+    setFloat(w, precision(i.double), i.fd, formula(w, precision(i.double), i));
   };
 
 function stopForNaN(w: Writer, f: FloatInstructions, ...values: Code[]): void {
@@ -65,15 +56,14 @@ function extremum(kind: 'min' | 'max'): Emitter {
   });
 }
 
-/** Doubles move whole, so that the host can forward each store to the load that follows. */
 function transfer(w: Writer, i: Instruction, loads: boolean): void {
   checkReady(w);
   const { address, offset } = locate(w, i);
-  const [type, size] = i.double ? [i64, 8] : [i32, 4];
+  const [f, size] = i.double ? [f64, 8] : [f32, 4];
   for (let done = 0; done < i.width; done += size) {
-    const [memory, register] = [offset + done, 4 * (S0 + i.fd) + done];
-    if (loads) w.emit(type.store(ZERO, register, type.load(address, memory)));
-    else w.emit(type.store(address, memory, type.load(ZERO, register)));
+    const register = (4 * i.fd + done) / size;
+    if (loads) setFloat(w, f, register, f.load(address, offset + done));
+    else w.emit(f.store(address, offset + done, getFloat(w, f, register)));
   }
   writeBack(w, i);
 }
@@ -83,14 +73,15 @@ export const floatEmitters: Emitters<Exclude<FloatOp, 'vmsr' | 'vcvtToHalf' | 'v
   vstr: (w, i) => transfer(w, i, false),
   vmovToCore(w, i) {
     checkReady(w);
-    w.set(i.rd, loadWord(S0 + i.fd));
-    if (i.ra !== NONE) w.set(i.ra, loadWord(S0 + i.fd + 1));
+    w.set(i.rd, getBits(w, i.fd));
+    if (i.ra !== NONE) w.set(i.ra, getBits(w, i.fd + 1));
   },
   vmovFromCore(w, i) {
     checkReady(w);
-    if (i.ra === NONE) return w.emit(storeWord(S0 + i.fd, w.get(i.rd)));
-    const pair = i64.or(i64.extendU(w.get(i.rd)), i64.shl(i64.extendU(w.get(i.ra)), i64.const(32)));
-    w.emit(i64.store(ZERO, 4 * (S0 + i.fd), pair));
+    if (i.ra === NONE || i.fd % 2 === 1) {
+      setBits(w, i.fd, w.get(i.rd));
+      if (i.ra !== NONE) setBits(w, i.fd + 1, w.get(i.ra));
+    } else setFloat(w, f64, i.fd / 2, f64.reinterpret(pairOf(w, i)));
   },
   vmrs(w, i) {
     checkReady(w);
@@ -102,17 +93,17 @@ export const floatEmitters: Emitters<Exclude<FloatOp, 'vmsr' | 'vcvtToHalf' | 'v
     w.setFlags(allFrom('bits'));
   },
 
-  vmov: moves((_, f, i) => bitsOf(f, i.fm)),
-  vabs: moves((_, f, i) => f.abs(bitsOf(f, i.fm))),
-  vneg: moves((_, f, i) => f.neg(bitsOf(f, i.fm))),
+  vmov: moves((w, f, i) => getFloat(w, f, i.fm)),
+  vabs: moves((w, f, i) => f.abs(getFloat(w, f, i.fm))),
+  vneg: moves((w, f, i) => f.neg(getFloat(w, f, i.fm))),
   vsel: moves((w, f, i) =>
-    select(conditionHolds(w.known.flags, i.condition), bitsOf(f, i.fn), bitsOf(f, i.fm)),
+    select(conditionHolds(w.known.flags, i.condition), getFloat(w, f, i.fn), getFloat(w, f, i.fm)),
   ),
-  vmovImmediate(w, i) {
-    checkReady(w);
-    if (!i.double) return w.emit(storeWord(S0 + i.fd, i32.const(i.imm)));
-    w.emit(i64.store(ZERO, offsetOf(f64, i.fd), i64.shl(i64.const(i.imm), i64.const(32))));
-  },
+  vmovImmediate: moves((_, f, { imm }) =>
+    f === f32
+      ? f32.reinterpret(i32.const(imm))
+      : f64.reinterpret(i64.shl(i64.const(imm), i64.const(32))),
+  ),
 
   vadd: computes((w, f, i) => arithmetic.add(w, f, read(w, f, i.fn), read(w, f, i.fm))),
   vsub: computes((w, f, i) => arithmetic.add(w, f, read(w, f, i.fn), read(w, f, i.fm, true))),
@@ -155,7 +146,7 @@ export const floatEmitters: Emitters<Exclude<FloatOp, 'vmsr' | 'vcvtToHalf' | 'v
     const result = w.keep(i.double ? f32.demote(x) : f64.promote(x), to.type);
     checkResult(w, to, result, isZero(from, x));
     if (i.double) noteInexact(w, f64.ne(f64.promote(result), x));
-    write(w, to, i.fd, result);
+    setFloat(w, to, i.fd, result);
   },
   vcvtToFixed(w, i) {
     checkMode(w, i);
@@ -168,11 +159,11 @@ export const floatEmitters: Emitters<Exclude<FloatOp, 'vmsr' | 'vcvtToHalf' | 'v
     w.stopIf(i32.eqz(i32.and(above, f64.lt(integer, f64.const(limit)))));
     noteInexact(w, f64.ne(integer, scaled));
     const result = w.keep((i.signed ? i32.truncS : i32.truncU)(integer));
-    w.emit(storeWord(S0 + i.fd, result));
-    if (i.fn !== NONE) w.emit(storeWord(S0 + i.fn, i.signed ? right(result, 31, true) : ZERO));
+    setBits(w, i.fd, result);
+    if (i.fn !== NONE) setBits(w, i.fn, i.signed ? right(result, 31, true) : ZERO);
   },
   vcvtFromFixed: computes((w, _, i) => {
-    const integer = field(loadWord(S0 + i.fm), 0, i.width, i.signed);
+    const integer = field(getBits(w, i.fm), 0, i.width, i.signed);
     const x = (i.signed ? f64.convertS : f64.convertU)(integer);
     const scaled = w.keep(i.amount ? f64.mul(x, f64.const(2 ** -i.amount)) : x, Type.f64);
     if (i.double) return scaled;
