@@ -13,6 +13,8 @@ const WRAPPING =
   /columns? \d+(?: through \d+)?:?|\.\.\. ?$|, ?dtype ?= ?[\w.'"]+|\b(?:np\.|numpy\.)?(?:array|float\d*)(?=\()|\((?:u?int\d+_t|q15_t|float|double)\)/gim;
 /** MATLAB prints a common factor above a vector of small values. */
 const COMMON_FACTOR = /^\s*(1\.0+e[+-]\d+) ?\*/i;
+/** One word and a number too fine or too large to count something, as in `about 0.25`. */
+const SPOILT_VALUE = /^ ?(?:\p{L}+\.? |[~<>≈?] ?)[+-]?(?:\d*[.,]\d+|\d{3,})(?:e[+-]?\d+)?[ ,;]*$/iu;
 const SEPARATORS = /[\s,;[\](){}"']+/;
 
 /**
@@ -45,6 +47,11 @@ export function parseCoefficients(text: string, name: 'b' | 'a' | 'sos' = 'b'): 
     0,
     lines.findIndex((line) => startsWithNumber(line) || /^\W*(nan|inf|n\/a)\b|^#/i.test(line)),
   );
+  const title = lines[first - 1];
+  if (title !== undefined && SPOILT_VALUE.test(title) && !/[[({]/.test(lines[first]!))
+    refuse(
+      `"${title.trim().slice(0, 40)}" could be a title or the first value of ${name}. Put # before it, or make it a plain number.`,
+    );
   const body = resolveCommas(lines.slice(first).join('\n'));
   const tokens = tokensOf(body);
   if (tokens.length === 0) refuse(`There are no numbers for ${name}.`);
@@ -53,7 +60,7 @@ export function parseCoefficients(text: string, name: 'b' | 'a' | 'sos' = 'b'): 
   if (/\d\.? ?([,;]) ?\1 ?[+-]?\.?\d/.test(body))
     refuse(`There is an empty place between two numbers of ${name}. Write 0 if that is meant.`);
   const values = tokens.map((token) => numberOf(token, Number(factor), name));
-  if (name !== 'sos') checkOneList(body, lines[first - 1], name);
+  if (name !== 'sos') checkOneList(body, title, name);
   return values;
 }
 
