@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from 'commander';
+import { InvalidArgumentError, Option } from 'commander';
 
 /** Parsers for option values. Commander puts the option's name before their errors. */
 
@@ -54,4 +54,13 @@ export function integerParser(min: number, max: number): (text: string) => numbe
       throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
     return value;
   };
+}
+
+/** An option that takes one of these names, as people type them: `SHA-256` is `sha256`. */
+export function choice(flags: string, description: string, names: readonly string[]): Option {
+  return new Option(flags, `${description}: ${names.join(', ')}`).argParser((text) => {
+    const name = text.toLowerCase().replace(/(?<=.)[-_: ]/g, '');
+    if (!names.includes(name)) throw new InvalidArgumentError(`Choose from ${names.join(', ')}.`);
+    return name;
+  });
 }

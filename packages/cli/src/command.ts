@@ -5,6 +5,7 @@ import {
   type Device,
   type Diagnostic,
   type Mcu,
+  type McuError,
 } from '@mcu/hal';
 import type { Command } from 'commander';
 import { Files } from './io/files';
@@ -25,17 +26,23 @@ export interface CommandDefinition<Options> {
 
 /** What a running command has: its chip, its files and its output. */
 export class Job {
-  readonly files = new Files();
+  readonly files: Files;
   private readonly chips: Mcu[] = [];
+  private readonly warnings: string[] = [];
+  private explained: readonly string[] = [];
+  private result: object = {};
   private bar: Progress | undefined;
   private trace: TraceFile | undefined;
 
   constructor(
+    private readonly command: string,
     readonly terminal: Terminal,
     readonly device: Device,
     /** With `--json`, stdout holds one JSON document and nothing else. */
     readonly json: boolean,
-  ) {}
+  ) {
+    this.files = new Files(json ? undefined : terminal.stdout);
+  }
 
   /** A whole chip of the chosen kind. It is traced if that was asked for, and its diagnostics are shown. */
   createMcu(options?: CreateMcuOptions): Mcu {
@@ -45,20 +52,33 @@ export class Job {
     return mcu;
   }
 
-  /** Writes a line of the result to stdout, unless `--json` is on. */
+  /** Writes a line of the result, unless `--json` is on. */
   print(line = ''): void {
-    if (this.json) return;
-    this.clearProgress();
-    this.terminal.stdout(`${line}\n`);
+    this.printRaw(`${line}\n`);
   }
 
-  /** Writes the result to stdout if `--json` is on, with the chip's name and the diagnostics. */
-  printJson(result: object): void {
-    if (!this.json) return;
+  /** The result goes to stdout, or to stderr if an output file has taken that. */
+  printRaw(text: string | Uint8Array): void {
+    if (this.json) return;
     this.clearProgress();
-    this.terminal.stdout(
-      `${JSON.stringify({ device: this.device.name, ...result, diagnostics: this.diagnostics() }, null, 2)}\n`,
-    );
+    if (this.files.takesStdout) this.terminal.stderr(text);
+    else this.terminal.stdout(text);
+  }
+
+  /** The command's own members of the `--json` document. */
+  setResult(result: object): void {
+    this.result = result;
+  }
+
+  /** Tells of a guess or a doubt that may make the result other than the user meant. */
+  warn(message: string): void {
+    this.warnings.push(message);
+    this.note(`Warning: ${message}`);
+  }
+
+  /** The command has told of these diagnostics in its own words, so only `--json` lists them. */
+  markExplained(codes: readonly string[]): void {
+    this.explained = codes;
   }
 
   /** Writes a line of timing or explanation to stderr. */
@@ -79,13 +99,30 @@ export class Job {
     this.trace = new TraceFile(this.files, path, only);
   }
 
-  /** Shows the diagnostics and writes the trace, which are most wanted when the job has failed. */
-  finish(): void {
-    for (const { code, time, message, count, origin } of this.diagnostics()) {
+  /** Shows the diagnostics, and writes the trace and the JSON. They are most wanted when the job has failed. */
+  finish(status: number, error?: McuError): void {
+    const diagnostics = this.diagnostics();
+    for (const { code, time, message, count, origin } of diagnostics) {
+      if (this.explained.includes(code)) continue;
       const where = `at ${formatSeconds(time)}${origin ? ` in ${origin}` : ''}${count > 1 ? `, ${count} times` : ''}`;
       this.note(`[${code}] ${where}: ${message}`);
     }
     this.trace?.commit();
+    const silent = this.trace?.silentSources ?? [];
+    if (silent.length > 0) this.warn(`The trace holds nothing from ${silent.join(' or ')}.`);
+    if (!this.json) return;
+    const document = {
+      command: this.command,
+      device: this.device.name,
+      status,
+      error: error && { code: error.code, message: error.message },
+      ...this.result,
+      written: this.files.written,
+      warnings: this.warnings,
+      diagnostics,
+    };
+    this.clearProgress();
+    this.terminal.stdout(`${JSON.stringify(document, null, 2)}\n`);
   }
 
   close(): void {

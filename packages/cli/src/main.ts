@@ -6,6 +6,8 @@ import { ClosedPipe, oneLine, type Terminal } from './io/terminal';
 
 const FAILED = 1;
 const BAD_USAGE = 2;
+/** What a shell reports for SIGPIPE. It is not 0, because the job may have been about to fail. */
+const CLOSED_PIPE = 141;
 
 /** Only the command that runs is loaded, so that none pays for another's libraries. */
 const COMMANDS: Record<
@@ -30,9 +32,9 @@ interface CommonOptions {
 /** Runs `mcu` with these arguments, and returns its exit status. */
 export async function main(args: readonly string[], terminal: Terminal): Promise<number> {
   try {
-    return await dispatch(args.length > 0 ? args : ['demo'], terminal);
+    return await dispatch(withCommandFirst(args), terminal);
   } catch (error) {
-    if (error instanceof ClosedPipe) return 0;
+    if (error instanceof ClosedPipe) return CLOSED_PIPE;
     if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : BAD_USAGE;
     const message =
       error instanceof McuError
@@ -41,6 +43,22 @@ export async function main(args: readonly string[], terminal: Terminal): Promise
     terminal.stderr(`mcu: ${oneLine(message)}\n`);
     return error instanceof UsageError ? BAD_USAGE : FAILED;
   }
+}
+
+/** Options may also stand before the command's name. With no arguments, it is the demo. */
+function withCommandFirst(args: readonly string[]): readonly string[] {
+  if (args.length === 0) return ['demo'];
+  const at = args[0]!.startsWith('-') ? args.findIndex((arg) => Object.hasOwn(COMMANDS, arg)) : -1;
+  return at < 0 ? args : [args[at]!, ...args.toSpliced(at, 1)];
+}
+
+/** Commander's complaint, as a sentence like our own. */
+function asSentence(complaint: string): string {
+  const text = complaint
+    .replace(/^error: /, '')
+    .trim()
+    .replace(/\n\((Did you mean .*)\)$/, '. $1');
+  return `${text[0]!.toUpperCase()}${text.slice(1)}${/[.?]$/.test(text) ? '' : '.'}`;
 }
 
 async function dispatch(args: readonly string[], terminal: Terminal): Promise<number> {
@@ -52,15 +70,7 @@ async function dispatch(args: readonly string[], terminal: Terminal): Promise<nu
     .configureOutput({
       writeOut: terminal.stdout,
       writeErr: terminal.stderr,
-      outputError: (text, write) =>
-        write(
-          `mcu: ${oneLine(
-            text
-              .replace(/^error: /, '')
-              .trim()
-              .replaceAll('\n', ' '),
-          )}\n`,
-        ),
+      outputError: (text, write) => write(`mcu: ${oneLine(asSentence(text))}\n`),
     });
   const wanted = args[0] === 'help' ? args[1] : args[0];
   let status = 0;
@@ -82,7 +92,7 @@ async function dispatch(args: readonly string[], terminal: Terminal): Promise<nu
 
 function declareCommonOptions(command: Command): Command {
   return command
-    .option('--device <chip>', devices.map(({ name }) => name).join(', '), 'stm32h735')
+    .option('-d, --device <chip>', devices.map(({ name }) => name).join(', '), 'stm32h735')
     .option('--json', 'print the result as JSON')
     .option('--trace <file>', 'record what happens inside, as .vcd, .json (Perfetto) or .txt')
     .option(
@@ -100,16 +110,16 @@ async function perform(
   const { device, json = false, trace, traceOnly } = command.opts<CommonOptions>();
   if (traceOnly && trace === undefined)
     throw new UsageError('bad-option', '--trace-only needs --trace.');
-  const job = new Job(terminal, findDevice(device), json);
+  const job = new Job(command.name(), terminal, findDevice(device), json);
   try {
     if (trace !== undefined) await job.startTrace(trace, traceOnly);
     const status = await definition
       .run(job, command.args, command.opts<never>())
       .catch((error: unknown) => {
-        if (error instanceof McuError && !(error instanceof UsageError)) job.finish();
+        if (error instanceof McuError && !(error instanceof UsageError)) job.finish(FAILED, error);
         throw error;
       });
-    job.finish();
+    job.finish(status ?? 0);
     return status ?? 0;
   } finally {
     job.close();

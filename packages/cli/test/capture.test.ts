@@ -113,7 +113,7 @@ test('several images play in turn, each frame gets a file, and the rate is measu
   });
   // 40 lines of 240 clocks.
   expect(report.framesPerSecond).toBeCloseTo(1000, 1);
-  const [first, second, third] = report.files.map((file) => readFileSync(file));
+  const [first, second, third] = report.written.map((file) => readFileSync(file));
   expect([first.equals(second), first.equals(third)]).toEqual([false, true]);
   expect(
     (await captureJson(...inputs, '--every', '4', '--pixel-clock', '9.6MHz')).framesPerSecond,
@@ -129,7 +129,7 @@ test('overruns are counted and explained, with status 1 and no file', async () =
   const { status, stdout, stderr } = await runMcu(
     'capture',
     ...BARS,
-    '--clock',
+    '--cpu-clock',
     '8MHz',
     '--frames',
     '2',

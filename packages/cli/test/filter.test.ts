@@ -68,7 +68,7 @@ describe('WAV files', () => {
       'in.wav': encodeWav([low.map((value, n) => value + high[n])], 48000),
     });
     // The mean of five samples has a zero at a period of 2.5, and delays by two.
-    const { error } = await filterJson(
+    const { outputError } = await filterJson(
       path('in.wav'),
       '--b',
       '0.2 0.2 0.2 0.2 0.2',
@@ -78,7 +78,7 @@ describe('WAV files', () => {
     const output = new WaveFile(readFileSync(path('out.wav'))).getSamples();
     expect(output.length).toBe(70000);
     expect(output.every((value, n) => n < 5 || Math.abs(value - low[n - 2]) < 8)).toBe(true);
-    expect(error.maxLsb).toBeLessThan(3);
+    expect(outputError.maxLsb).toBeLessThan(3);
   });
 
   it('turn into CSV and back', async () => {
@@ -97,9 +97,9 @@ describe('the report', () => {
   it('counts clipped samples, and measures the error against double precision', async () => {
     const path = folderWith({ 'in.csv': '100\n20000\n-20000\n101\n' });
     const clipped = await filterJson(path('in.csv'), '--b', '2');
-    expect([clipped.clippedSamples, clipped.error.maxLsb]).toEqual([2, 40000 - 32767]);
+    expect([clipped.clippedSamples, clipped.outputError.maxLsb]).toEqual([2, 40000 - 32767]);
     const halved = await filterJson(path('in.csv'), '--b', '0.5');
-    expect([halved.clippedSamples, halved.error.maxLsb, halved.error.rmsLsb]).toEqual([
+    expect([halved.clippedSamples, halved.outputError.maxLsb, halved.outputError.rmsLsb]).toEqual([
       0, 0.5, 0.25,
     ]);
     const wrapped = await filterJson(path('in.csv'), '--b', '2', '--wrap', '-o', path('out.csv'));

@@ -1,8 +1,10 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import {
+  closeSync,
   linkSync,
   lstatSync,
+  openSync,
   readdirSync,
   readFileSync,
   symlinkSync,
@@ -10,10 +12,13 @@ import {
 } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
+import { SimulationError, stm32h735 } from '@mcu/hal';
 import { parseBytes, parseHz, parseSeconds } from '../src/arguments';
+import { Job } from '../src/command';
 import { Files } from '../src/io/files';
 import { runMcu, scratchFolder } from './run-mcu';
 
+const BLINKY = 'examples/firmware/blinky.elf';
 const built = fileURLToPath(new URL('../dist/mcu.js', import.meta.url));
 
 describe('bad usage', () => {
@@ -21,15 +26,19 @@ describe('bad usage', () => {
     [['hash', 'no such file'], /Cannot read no such file: there is no such file/],
     [['hash', '.'], /it is a folder/],
     [['hash', 'two\nlines'], /two\\x0alines/],
-    [['hash', '--algoritm', 'md5'], /unknown option '--algoritm' \(Did you mean --algorithm\?\)/],
-    [['hsah'], /unknown command 'hsah'/],
-    [['filter'], /missing required argument|required option/],
+    [['hash', '--algoritm', 'md5'], /Unknown option '--algoritm'\. Did you mean --algorithm\?/],
+    [['hsah'], /Unknown command 'hsah'/],
+    [['filter'], /Missing required argument 'input'\./],
     [['hash', 'LICENSE', '--device', 'stm32f103'], /no chip "stm32f103"\. The chips are stm32f417/],
     [['hash', 'LICENSE', '--device', 'g474'], /The stm32g474 has no HASH/],
     [['demo', '--device', 'f439'], /The stm32f439 has no FMAC/],
     [['hash', 'LICENSE', '--trace', 'trace.csv'], /must end in \.vcd, \.json or \.txt/],
     [['hash', 'LICENSE', '--trace', 'no/such/folder/trace.vcd'], /its folder does not exist/],
     [['hash', 'LICENSE', '--trace-only', 'flag'], /needs --trace/],
+    [['filter', 'LICENSE', '--b', '1', '--decimal', 'dot'], /Choose from point, comma\./],
+    [['run', BLINKY, '--json', '--save', '-'], /Cannot write stdout: it is taken/],
+    [['run', BLINKY, '--dump', 'presses=-', '--save', '-'], /Cannot write stdout: it is taken/],
+    [['capture', 'pattern:bars', '--size', '20000x20000'], /1 to 16384 pixels a side/],
   ])('%j gives one line and status 2', async (args, reason) => {
     const { status, stdout, stderr } = await runMcu(...args);
     expect([status, stdout]).toEqual([2, '']);
@@ -46,6 +55,83 @@ it.each(['demo', 'hash', 'filter', 'capture', 'watchdog', 'run'])(
     expect((await runMcu('--help')).stdout).toMatch(new RegExp(`^  ${command} `, 'm'));
   },
 );
+
+it('takes options before the command, and choices as people type them', async () => {
+  const args = ['-d', 'F439', '--json', 'hash', 'LICENSE', '--algorithm', 'SHA-1', '--mode', 'DMA'];
+  expect(JSON.parse((await runMcu(...args)).stdout)).toMatchObject({
+    device: 'stm32f439',
+    algorithm: 'sha1',
+    mode: 'dma',
+  });
+});
+
+describe('the JSON document', () => {
+  it.each([
+    ['hash', 0, ['LICENSE']],
+    ['capture', 1, ['pattern:bars', '--size', '8x8', '--wrong-polarity', 'hsync']],
+    ['watchdog', 1, ['--max', '5ms', '--refresh', '9ms']],
+    ['run', 0, [BLINKY, '--device', 'g474', '--time', '1ms']],
+  ])('of %s has the members that all have', async (command, status, args) => {
+    const trace = scratchFolder()('trace.txt');
+    const only = ['--trace-only', 'RCC,HSAH'];
+    const result = await runMcu(command, ...args, '--json', '--trace', trace, ...only);
+    const warning = 'The trace holds nothing from HSAH.';
+    expect(JSON.parse(result.stdout)).toMatchObject({
+      command,
+      status,
+      written: [trace],
+      warnings: [warning],
+      diagnostics: expect.any(Array),
+    });
+    expect(result).toMatchObject({ status, stderr: expect.stringContaining(warning) });
+  });
+
+  it('names the error that has stopped a simulation', () => {
+    const out = [];
+    const terminal = { stdout: (text) => out.push(text), stderr: () => {}, interactive: false };
+    new Job('hash', terminal, stm32h735, true).finish(1, new SimulationError('stuck', 'Stuck.'));
+    expect(JSON.parse(out.join(''))).toMatchObject({
+      status: 1,
+      error: { code: 'stuck', message: 'Stuck.' },
+    });
+  });
+});
+
+describe('the standard streams', () => {
+  const failing = [built, 'watchdog', '--max', '5ms', '--refresh', '9ms'];
+
+  it.each([
+    ['stdout', 141],
+    ['stderr', 1],
+  ])('a reader of %s that has gone does not turn a failure into status 0', async (name, status) => {
+    const child = spawn(process.execPath, failing);
+    child[name].destroy();
+    expect(await once(child, 'exit')).toEqual([status, null]);
+  });
+
+  it('a full disk behind stdout is named', () => {
+    const full = openSync('/dev/full', 'w');
+    const { status, stderr } = spawnSync(process.execPath, failing, { stdio: ['ignore', full] });
+    closeSync(full);
+    expect([status, String(stderr)]).toEqual([2, 'mcu: Cannot write stdout: the disk is full.\n']);
+  });
+
+  it('carry a signal in and out, and the report moves to stderr', () => {
+    const args = [built, 'filter', '-', '--b', '0.5,0.25', '--output', '-'];
+    const { stdout, stderr } = spawnSync(process.execPath, args, { input: 'x\n1000\n0\n' });
+    expect(String(stdout)).toBe('x\n500\n250\n');
+    expect(String(stderr)).toMatch(/Input +stdin: 2 samples from line 2/);
+  });
+
+  it('stdin is read only once', () => {
+    const args = [built, 'filter', '-', '--b', '-'];
+    const { status, stderr } = spawnSync(process.execPath, args, { input: '0.5\n0.25\n' });
+    expect([status, String(stderr)]).toEqual([
+      2,
+      expect.stringMatching(/stdin: it is given twice/),
+    ]);
+  });
+});
 
 it('reads quantities as people type them', () => {
   expect(['5ms', '250 µs', '1.5s', '2min', '1h', '0'].map(parseSeconds)).toEqual([

@@ -10,7 +10,7 @@ export async function runMcu(...args) {
   let stderr = '';
   const status = await main(args, {
     stdout: (text) => out.push(Buffer.from(text)),
-    stderr: (text) => (stderr += text),
+    stderr: (text) => (stderr += Buffer.from(text).toString()),
     interactive: false,
   });
   return { status, stdout: Buffer.concat(out).toString(), stderr };

@@ -70,6 +70,13 @@ describe('output', () => {
     });
   });
 
+  test('moves to stderr if a dump takes stdout', async () => {
+    expect(await blinky('--time', '10ms', '--dump', 'presses=-')).toMatchObject({
+      stdout: '\0\0\0\0',
+      stderr: expect.stringMatching(/^Hello/),
+    });
+  });
+
   test('--trace records the pins', async () => {
     const path = scratchFolder()('run.txt');
     await blinky('--time', '300ms', '--trace', path, '--trace-only', 'PA5');
@@ -125,6 +132,13 @@ describe('explanations', () => {
     });
   });
 
+  test('tell of a fault or a lock-up once, and --json still lists its diagnostic', async () => {
+    const { stdout, stderr } = await obeying('l', '--time', '50ms', '--json');
+    expect(stderr.match(/Lock-up at/g)).toHaveLength(1);
+    expect(stderr).not.toContain('[cpu-');
+    expect(JSON.parse(stdout).diagnostics.at(-1).code).toBe('cpu-lockup');
+  });
+
   test('a lock-up does not end the run while a watchdog can end the lock-up', async () => {
     expect(await obeying('wlq')).toMatchObject({ status: 0, stdout: 'ready\nready\nbye\n' });
   });
@@ -157,7 +171,7 @@ describe('the board', () => {
       file('red.PNG'),
       '--camera-size',
       '32x24',
-      '--camera-clock',
+      '--camera-pixel-clock',
       '1MHz',
     ];
     const firmware = buildProgram('dcmi', 'stm32h735');

@@ -129,6 +129,26 @@ describe('CSV', () => {
     ]);
   });
 
+  it.each([
+    ['about 1200\n-3400\n560', /^Line 1 has "about 1200", and is taken as a header/],
+    ['raw\n1200 mV\n-3400\n560', /^Line 2 has "1200 mV", and is taken as a header/],
+    ['\n-3400\n560', /^Line 1 is empty/],
+    ['1200\n\n-3400\n560', /^Line 2 is empty, and is skipped\./],
+    ['raw\n""\n-3400\n\n560', /^Line 2 is empty, and is skipped, as in 1 more place\./],
+    ['time,volts\n0.1,\n0.2,\n0.3,', /^The only column of numbers is "time"/],
+  ])('says what it has guessed about %j', (content, note) => {
+    expect(load(readCsv, content).notes).toEqual([expect.stringMatching(note)]);
+  });
+
+  it.each([
+    'CH12\n1200\n-3400',
+    'channel 12\n1200\n-3400',
+    '# a title\n\n1200\n# a remark\n-3400\n\n',
+    'a,b\n1200,5\n\n-3400,7',
+  ])('has no doubt about %j', (content) => {
+    expect(load(readCsv, content).notes).toEqual([]);
+  });
+
   it('reads 12,5 either way once it is told which', () => {
     expect(load(readCsv, '12,5\n7,25\n', { decimal: 'comma' }).values).toEqual([[12.5, 7.25]]);
     expect(load(readCsv, '12,5\n7,25\n', { decimal: 'point' }).values).toEqual([

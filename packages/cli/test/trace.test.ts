@@ -13,7 +13,8 @@ async function traced(name, ...options) {
 describe('--trace', () => {
   it('changes no result', async () => {
     const { path, result } = await traced('t.txt');
-    expect(result).toEqual(await runMcu('hash', path('in'), '--json'));
+    const plain = await runMcu('hash', path('in'), '--json');
+    expect({ ...JSON.parse(result.stdout), written: [] }).toEqual(JSON.parse(plain.stdout));
   });
 
   it('writes text with decoded fields, by kind and source', async () => {

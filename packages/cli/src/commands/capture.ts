@@ -11,10 +11,12 @@ import {
   type ImageSize,
   type PixelFormat,
 } from '@mcu/hal';
-import { InvalidArgumentError, Option } from 'commander';
-import { integerParser, parseHz } from '../arguments';
+import { InvalidArgumentError } from 'commander';
+import { choice, integerParser, parseHz } from '../arguments';
 import type { CommandDefinition } from '../command';
 import { loadCamera, parseImageSize } from '../formats/image';
+import { oneLine } from '../io/terminal';
+import { count } from '../io/wording';
 import { FrameWriter } from './capture/output';
 import { formatRate, Tally } from './capture/tally';
 
@@ -25,7 +27,7 @@ interface Options {
   crop?: CropWindow;
   sync: Camera['sync'];
   pixelClock?: number;
-  clock?: number;
+  cpuClock?: number;
   frames?: number;
   every: '1' | '2' | '4';
   quality: number;
@@ -50,8 +52,6 @@ Examples:
 
 const capture: CommandDefinition<Options> = {
   declare(command) {
-    const choice = (flags: string, description: string, choices: readonly string[]) =>
-      new Option(flags, description).choices(choices);
     command
       .argument(
         '<image...>',
@@ -69,7 +69,7 @@ const capture: CommandDefinition<Options> = {
         ),
       )
       .option('--pixel-clock <frequency>', "the camera's clock (default: 12MHz)", parseHz)
-      .option('--clock <frequency>', "the CPU's clock (default: the chip's fastest)", parseHz)
+      .option('--cpu-clock <frequency>', "the CPU's clock (default: the chip's fastest)", parseHz)
       .option(
         '--frames <count>',
         'how many (default: one for each image)',
@@ -80,7 +80,7 @@ const capture: CommandDefinition<Options> = {
       .addOption(
         choice(
           '--wrong-polarity <pin>',
-          'set the DCMI against the camera',
+          'set the DCMI against the camera on this pin',
           Object.keys(WRONG_POLARITIES),
         ),
       )
@@ -93,7 +93,7 @@ const capture: CommandDefinition<Options> = {
     const every = Number(options.every) as 1 | 2 | 4;
     const mcu = job.createMcu();
     const driver = new DcmiDriver(mcu);
-    mcu.rcc.configure({ cpuHz: options.clock ?? job.device.maxClockHz });
+    mcu.rcc.configure({ cpuHz: options.cpuClock ?? job.device.maxClockHz });
     const writer =
       options.output === undefined
         ? undefined
@@ -122,12 +122,12 @@ const capture: CommandDefinition<Options> = {
     job.print(`Captured  ${tally.describe()}`);
     if (tally.captured > 0)
       job.print(
-        `Frame     ${width}x${height}${crop ? ` from ${crop.x},${crop.y}` : ''}, ${tally.bytes} bytes`,
+        `Frame     ${width}x${height}${crop ? ` from ${crop.x},${crop.y}` : ''}, ${count(tally.bytes, 'byte')}`,
       );
     if (files.length > 0)
-      job.print(`Wrote     ${files[0]}${files.length > 1 ? ` to ${files.at(-1)}` : ''}`);
-    else if (writer) job.note('Nothing was written. --keep-failed writes what reached the buffer.');
-    job.printJson({
+      job.print(oneLine(`Wrote     ${files[0]}${files.length > 1 ? ` to ${files.at(-1)}` : ''}`));
+    else if (writer) job.warn('Nothing was written. --keep-failed writes what reached the buffer.');
+    job.setResult({
       format,
       sync,
       pixelClockHz: camera.pixelClockHz,
@@ -139,7 +139,6 @@ const capture: CommandDefinition<Options> = {
       framesPerSecond: tally.framesPerSecond,
       overruns: tally.failures.overrun,
       failures: tally.failures,
-      files,
     });
     return tally.captured === frames ? 0 : 1;
   },

@@ -17,6 +17,8 @@ import {
 import type { CommandDefinition, Job } from '../command';
 import { encodePng } from '../formats/png';
 import { encodeWav } from '../formats/wav-writer';
+import { oneLine } from '../io/terminal';
+import { count } from '../io/wording';
 import { plotFilter } from '../plot/filter-plot';
 import { amplitudeAt, lowPass, SAMPLE_RATE, WHISTLE_HZ, whistlingTune } from './demo/sound';
 
@@ -55,8 +57,8 @@ const demo: CommandDefinition<{ output: string }> = {
     const hash = hashFrame(job, drivers.hash, frame);
     const filter = filterSound(job, drivers.fmac, save);
     const watchdog = surviveReset(job, mcu, drivers.wwdg);
-    job.print(`\nWrote ${files.join(', ')} to ${resolve(output)}`);
-    job.printJson({ capture, hash, filter, watchdog, folder: resolve(output), files });
+    job.print(`\nWrote ${files.join(', ')} to ${oneLine(resolve(output))}`);
+    job.setResult({ capture, hash, filter, watchdog });
     return 0;
   },
 };
@@ -91,7 +93,7 @@ function hashFrame(job: Job, hash: HashDriver, frame: Uint8Array) {
     );
   }
   job.print(
-    `HASH  hashed its ${frame.length.toLocaleString('en-US')} bytes in ${formatSeconds(simulatedSeconds)}; Node's SHA-256 agrees`,
+    `HASH  hashed its ${count(frame.length, 'byte')} in ${formatSeconds(simulatedSeconds)}; Node's SHA-256 agrees`,
   );
   job.print(`      ${digest}`);
   return { algorithm: 'sha256', digest, simulatedSeconds };

@@ -3,6 +3,7 @@ import { fmac, FmacDriver, UsageError } from '@mcu/hal';
 import type { CommandDefinition } from '../command';
 import { Q15_ONE } from '../formats/signal';
 import { endingOf } from '../io/files';
+import { inputName } from '../io/wording';
 import { Envelope } from '../plot/envelope';
 import { plotFilter } from '../plot/filter-plot';
 import { Comparison } from './filter/comparison';
@@ -44,7 +45,7 @@ const filter: CommandDefinition<FilterOptions> = {
       filters.map(({ designed }) => designed),
       signal.channelCount,
     );
-    const progress = await job.progress(path, signal.frames);
+    const progress = await job.progress(inputName(path), signal.frames);
     let clippedInputSamples = 0;
     let done = 0;
     for (const { channels, times } of signal.blocks()) {
@@ -68,7 +69,7 @@ const filter: CommandDefinition<FilterOptions> = {
       output.file.write(trailer);
       output.file.commit(header);
     }
-    const title = `${basename(path)}${signal.channelCount > 1 ? ', channel 1,' : ''} through the FMAC`;
+    const title = `${basename(inputName(path))}${signal.channelCount > 1 ? ', channel 1,' : ''} through the FMAC`;
     plot?.file.commit(plotFilter({ ...plot, title, sampleRate: signal.sampleRate, filters }));
     const clippedSamples = mcu.model(fmac).outOfRangeOutputs;
     report(
@@ -76,7 +77,7 @@ const filter: CommandDefinition<FilterOptions> = {
       path,
       signal,
       filters,
-      { clippedSamples, clippedInputSamples, error: comparison.figures },
+      { clippedSamples, clippedInputSamples, outputError: comparison.figures },
       options,
     );
     return 0;

@@ -7,8 +7,9 @@ import {
   type HashMode,
   type HashStream,
 } from '@mcu/hal';
-import { InvalidArgumentError, Option } from 'commander';
+import { choice } from '../arguments';
 import type { CommandDefinition, Job } from '../command';
+import { count, inputName } from '../io/wording';
 
 interface Options {
   algorithm: HashAlgorithm;
@@ -21,17 +22,22 @@ const MODES: readonly HashMode[] = ['polling', 'interrupt', 'dma'];
 /** Each piece costs a context swap. */
 const PIECE_BYTES = 1 << 20;
 
+const EXAMPLES = `
+Examples:
+  mcu hash firmware.bin
+  mcu hash *.bin --algorithm md5 --mode interrupt --device f417
+  mcu hash message.txt --key 4a656665`;
+
 const hash: CommandDefinition<Options> = {
   declare(command) {
     command
       .argument('[file...]', 'the files to hash; - or none is stdin')
-      .option('-a, --algorithm <name>', ALGORITHMS.join(', '), parseAlgorithm, 'sha256')
+      .addOption(choice('--algorithm <name>', 'the digest', ALGORITHMS).default('sha256'))
       .addOption(
-        new Option('-m, --mode <mode>', 'how the data gets to the processor')
-          .choices(MODES)
-          .default('dma'),
+        choice('--mode <mode>', 'how the data gets to the processor', MODES).default('dma'),
       )
-      .option('-k, --key <hex>', 'computes the HMAC with this key');
+      .option('--key <hex>', 'compute the HMAC with this key')
+      .addHelpText('after', EXAMPLES);
   },
 
   async run(job, operands, { algorithm, mode, key: keyText }) {
@@ -40,7 +46,7 @@ const hash: CommandDefinition<Options> = {
     const driver = new HashDriver(mcu);
     mcu.rcc.configure({ cpuHz: mcu.device.maxClockHz });
     const files = [];
-    const unreadable: { path: string; error: string }[] = [];
+    const unreadable: { path: string; message: string }[] = [];
     for (const path of operands.length > 0 ? operands : ['-']) {
       const stream = key
         ? driver.createHmac(algorithm, key, { mode })
@@ -53,7 +59,7 @@ const hash: CommandDefinition<Options> = {
       } catch (error) {
         // As with sha256sum, one bad file does not hold up the others.
         if (!(error instanceof UsageError) || operands.length < 2) throw error;
-        unreadable.push({ path, error: error.message });
+        unreadable.push({ path, message: error.message });
         job.note(`mcu: ${error.message}`);
       }
     }
@@ -62,7 +68,7 @@ const hash: CommandDefinition<Options> = {
     const bytes = files.reduce((sum, file) => sum + file.bytes, 0);
     const simulatedSeconds = files.reduce((sum, file) => sum + file.simulatedSeconds, 0);
     const bytesPerSecond = bytes && bytes / simulatedSeconds;
-    job.printJson({
+    job.setResult({
       algorithm,
       hmac: key !== undefined,
       mode,
@@ -75,7 +81,7 @@ const hash: CommandDefinition<Options> = {
     });
     if (files.length > 0) {
       job.note(
-        `${bytes.toLocaleString('en-US')} bytes in ${formatSeconds(simulatedSeconds)} of simulated time, ` +
+        `${count(bytes, 'byte')} in ${formatSeconds(simulatedSeconds)} of simulated time, ` +
           `${(bytesPerSecond / 1e6).toFixed(1)} MB/s (${mcu.device.name}, HCLK ${formatHz(hclkHz)}, ${mode})`,
       );
     }
@@ -88,7 +94,7 @@ export default hash;
 async function hashFile(job: Job, path: string, stream: HashStream) {
   const input = job.files.open(path);
   try {
-    const progress = await job.progress(path, input.size);
+    const progress = await job.progress(inputName(path), input.size);
     let bytes = 0;
     let lastPiece: Uint8Array | undefined;
     for (const piece of input.chunks(PIECE_BYTES)) {
@@ -107,13 +113,6 @@ async function hashFile(job: Job, path: string, stream: HashStream) {
 function checksumLine(digest: string, path: string): string {
   const name = path.replaceAll('\\', '\\\\').replaceAll('\n', '\\n').replaceAll('\r', '\\r');
   return `${name === path ? '' : '\\'}${digest}  ${name}`;
-}
-
-/** Takes `SHA-256` as well as `sha256`. */
-function parseAlgorithm(text: string): HashAlgorithm {
-  const algorithm = ALGORITHMS.find((name) => name === text.toLowerCase().replace(/[-_]/, ''));
-  if (!algorithm) throw new InvalidArgumentError(`Choose from ${ALGORITHMS.join(', ')}.`);
-  return algorithm;
 }
 
 /** Not an option's parser, because that one's error would repeat the key. */

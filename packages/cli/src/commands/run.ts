@@ -35,12 +35,12 @@ const run: CommandDefinition<RunOptions> = {
     // Its last sentence says where the firmware is, which matters only if it got no further.
     const stuck = outcome === 'time-limit' || outcome === 'lock-up';
     for (const line of explanation.slice(0, -1)) job.note(line);
+    job.markExplained(['cpu-fault', 'cpu-lockup']);
     job.note(describeEnding(ending, mcu.time));
     if (stuck) job.note(explanation.at(-1)!);
     writeResults();
-    job.printJson({
+    job.setResult({
       outcome,
-      status,
       exitCode,
       missing: ending.missing,
       time: mcu.time,

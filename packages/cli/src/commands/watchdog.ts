@@ -39,14 +39,14 @@ const watchdog: CommandDefinition<Options> = {
       new Option(flags, description).argParser(integerParser(min, max)).conflicts(['min', 'max']);
     command
       .option('--pclk <frequency>', "the watchdog's bus clock (default: the bus's limit)", parseHz)
-      .option('--min <time>', 'the shortest time between refreshes (default: 0)', parseSeconds)
-      .option('--max <time>', 'the longest time between refreshes', parseSeconds)
+      .option('--min <duration>', 'the shortest time between refreshes (default: 0)', parseSeconds)
+      .option('--max <duration>', 'the longest time between refreshes', parseSeconds)
       .option('--early-wakeup', 'enable the early wake-up interrupt, and keep it after --max')
       .addOption(registerValue('--counter <T>', 'instead of --max: T, 0x40 to 0x7F', 0x40, 0x7f))
       .addOption(registerValue('--window <W>', 'W, 0x40 to 0x7F (default: 0x7F)', 0x40, 0x7f))
       .addOption(registerValue('--prescaler <divider>', '1, 2, 4 ... 128 (default: 1)', 1, 128))
-      .option('--refresh <time>', 'the period to simulate (default: mid-window)', parseSeconds)
-      .option('--time <time>', 'how long to simulate it (default: 1000 periods)', parseSeconds)
+      .option('--refresh <duration>', 'the period to simulate (default: mid-window)', parseSeconds)
+      .option('--time <duration>', 'how long to simulate it (default: 1000 periods)', parseSeconds)
       .addHelpText('after', EXAMPLES);
   },
 
@@ -63,7 +63,7 @@ const watchdog: CommandDefinition<Options> = {
     const timing = timingOf(device, pclkHz, options);
     const plan = planFeeding(timing, options.refresh, options.time);
     if (pclkHz > maxHz)
-      job.note(
+      job.warn(
         `${formatHz(pclkHz)} is above the ${formatHz(maxHz)} that ${bus} of the ${device.name} allows.`,
       );
 
@@ -88,7 +88,7 @@ const watchdog: CommandDefinition<Options> = {
     const confirmed = edges.length > 0 ? surprises.length === 0 : undefined;
     for (const line of describeEdges(surprises, confirmed)) job.print(line);
     if (feeding) for (const line of describeFeeding(timing, feeding)) job.print(line);
-    job.printJson({ ...timing, registers, wanted, confirmed, edges, feeding });
+    job.setResult({ ...timing, registers, wanted, confirmed, edges, feeding });
     return confirmed !== false && feeding?.resetAtSeconds === undefined ? 0 : 1;
   },
 };

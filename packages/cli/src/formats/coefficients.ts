@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { parseCoefficients, UsageError } from '@mcu/hal';
 import type { Files } from '../io/files';
+import { inputName } from '../io/wording';
 import { decodeText } from './text';
 
 const MAX_FILE_BYTES = 1 << 20;
@@ -17,8 +18,8 @@ export class CoefficientText {
       value === '-' ||
       existsSync(value) ||
       (PATH.test(value) && !/\d\.(?:e[+-]?\d+)?f?$/i.test(value));
-    this.text = isFile ? decodeText(files.read(value, MAX_FILE_BYTES), value) : value;
-    this.origin = isFile ? value : option;
+    this.text = isFile ? decodeText(files.read(value, MAX_FILE_BYTES), inputName(value)) : value;
+    this.origin = isFile ? inputName(value) : option;
   }
 
   list(name: 'b' | 'a' | 'sos'): number[] {

@@ -15,10 +15,12 @@ export function numberIn(cell: string | undefined): number {
 
 export const isNumber = (cell: string | undefined): boolean => !Number.isNaN(numberIn(cell));
 
-/** An empty row or a comment. */
-export function isBlank(line: string): boolean {
-  return /^[\s,;|"]*$|^[\s"]*(?:#(?![A-Z/0]+[!?]|N\/A)|\/\/|%|```)/.test(line);
-}
+/** A row without any content. */
+export const isEmpty = (line: string): boolean => /^[\s,;|"]*$/.test(line);
+
+/** A spreadsheet's error, such as `#N/A`, is not a comment. */
+export const isComment = (line: string): boolean =>
+  /^[\s"]*(?:#(?![A-Z/0]+[!?]|N\/A)|\/\/|%|```)/.test(line);
 
 /** A row's cells, unquoted and trimmed, without a comment at its end. */
 export function splitRow(line: string, separator: string): string[] {

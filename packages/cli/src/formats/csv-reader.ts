@@ -1,3 +1,4 @@
+import { count } from '../io/wording';
 import { isNumber, MarkSurvey, numberIn, type DecimalMark } from './csv-dialect';
 import { CsvTable } from './csv-table';
 import {
@@ -19,6 +20,8 @@ export interface CsvOptions {
 
 export interface CsvSignal extends Signal {
   readonly fullScale: number;
+  /** The line of the first sample. */
+  readonly firstLine: number;
   /** The names of the time column, if any, and of the channels. Absent without a header. */
   readonly header: string[] | undefined;
 }
@@ -54,10 +57,14 @@ export function readCsv(source: ByteSource, options: CsvOptions = {}): CsvSignal
   const facts = survey(table, columns, isTimed ? time : undefined, options);
   const fullScale = options.fullScale ?? fullScaleFor(facts);
 
-  const notes = [];
+  const notes = doubtsAboutRows(table, facts);
   if (isTimed && !chosen && !TIME_NAME.test(table.names?.[time] ?? '?'))
     notes.push(
       `Column ${time + 1} rises evenly, so it is taken as the time. Choose the columns with --columns if it is not.`,
+    );
+  if (!chosen && time === undefined && /^time\b/i.test(table.names?.[columns[0]!] ?? ''))
+    notes.push(
+      `The only column of numbers is "${table.names![columns[0]!]}", so that is what is filtered.`,
     );
   if (facts.isUneven)
     notes.push('The times are not evenly spaced. The filter takes the rows as if they were.');
@@ -70,10 +77,10 @@ export function readCsv(source: ByteSource, options: CsvOptions = {}): CsvSignal
     const rows = table.rows();
     const step = blockFrames(columns.length);
     for (let first = 0; first < facts.frames; first += step) {
-      const count = Math.min(step, facts.frames - first);
-      const channels = columns.map(() => new Float64Array(count));
+      const frames = Math.min(step, facts.frames - first);
+      const channels = columns.map(() => new Float64Array(frames));
       const times = [];
-      for (let n = 0; n < count; n++) {
+      for (let n = 0; n < frames; n++) {
         const row = rows.next();
         const [line, cells] = row.done ? table.refuse('it shrank while it was read') : row.value;
         columns.forEach(
@@ -91,6 +98,7 @@ export function readCsv(source: ByteSource, options: CsvOptions = {}): CsvSignal
     frames: facts.frames,
     sampleRate: isTimed ? rateOf(names?.[time], facts) : undefined,
     fullScale,
+    firstLine: table.firstLine,
     header:
       names &&
       [...(time === undefined ? [] : [time]), ...columns].map((column) => names[column] ?? ''),
@@ -126,6 +134,9 @@ interface Facts {
   /** From the first row's time to the last's. */
   span: number;
   isUneven: boolean;
+  /** How many rows follow an empty line, and the first such line. */
+  gaps: number;
+  firstGap?: number;
 }
 
 function survey(
@@ -134,11 +145,15 @@ function survey(
   time: number | undefined,
   options: CsvOptions,
 ): Facts {
-  const facts = { frames: 0, peak: 0, isQ15: true, span: 0, isUneven: false };
+  const facts: Facts = { frames: 0, peak: 0, isQ15: true, span: 0, isUneven: false, gaps: 0 };
   const marks = new MarkSurvey();
   const width = table.numeric.at(-1)! + 1;
   let start = 0;
-  for (const [line, cells] of table.rows()) {
+  for (const [line, cells, emptyAbove] of table.rows()) {
+    if (emptyAbove !== undefined && (facts.frames > 0 || table.names || emptyAbove === 1)) {
+      facts.gaps++;
+      facts.firstGap ??= emptyAbove;
+    }
     for (const column of columns) {
       const value = table.numberAt(line, cells, column);
       marks.see(cells[column]!);
@@ -162,6 +177,23 @@ function survey(
   }
   const doubt = marks.doubt(options.decimal);
   return doubt ? table.refuse(doubt) : facts;
+}
+
+/** Lines that were passed over, but may have been meant as samples. */
+function doubtsAboutRows({ doubtfulName, sample }: CsvTable, { gaps, firstGap }: Facts): string[] {
+  const doubts = [];
+  if (doubtfulName) {
+    doubts.push(
+      `Line ${doubtfulName.line} has "${doubtfulName.text.slice(0, 40)}", and is taken as a header. If it is a sample, make it a plain number.`,
+    );
+  }
+  // With a second column, a missing sample would have left the rest of its row.
+  if (gaps > 0 && sample.every((cells) => cells.filter(Boolean).length === 1)) {
+    doubts.push(
+      `Line ${firstGap} is empty, and is skipped${gaps > 1 ? `, as in ${count(gaps - 1, 'more place')}` : ''}. If a sample is missing there, fill it in: all later ones come early.`,
+    );
+  }
+  return doubts;
 }
 
 /** Fractions and q1.15 steps are taken as they are. Other values get the next power of two. */

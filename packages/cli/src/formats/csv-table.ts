@@ -1,7 +1,8 @@
 import { UsageError } from '@mcu/hal';
 import {
   findSeparator,
-  isBlank,
+  isComment,
+  isEmpty,
   isNumber,
   numberIn,
   splitRow,
@@ -13,6 +14,11 @@ import { decodeLines } from './text';
 /** Enough rows to see past an oscilloscope's page of settings. */
 const SAMPLE_ROWS = 400;
 const CHUNK_BYTES = 1 << 18;
+/** A number that is no part of a word, as in `about 1200`, and does not just number a column. */
+const LOOSE_NUMBER = /(?<![\p{L}\d_]|\b(?:ch|channel|col|column) )\d/iu;
+
+/** `emptyAbove` is the first empty line since the row before, if there is one. */
+type Row<Content> = [line: number, content: Content, emptyAbove: number | undefined];
 
 /** A table of numbers in a text file, below any titles, settings and headers. */
 export class CsvTable {
@@ -22,14 +28,17 @@ export class CsvTable {
   readonly names: string[] | undefined;
   /** The first rows of data. */
   readonly sample: string[][];
+  /** The line at which the data starts. */
+  readonly firstLine: number;
+  /** The cell above the data, if it could be a spoilt sample as well as a name. */
+  readonly doubtfulName: { line: number; text: string } | undefined;
   private readonly separator: string;
-  private readonly firstLine: number;
 
   constructor(
     private readonly source: ByteSource,
     decimal: DecimalMark | undefined,
   ) {
-    const head: [line: number, text: string][] = [];
+    const head: Row<string>[] = [];
     for (const entry of this.lines()) if (head.push(entry) === SAMPLE_ROWS) break;
     // Excel's note of the separator.
     const declared = /^sep=(.)$/i.exec(head[0]?.[1] ?? '')?.[1];
@@ -50,12 +59,16 @@ export class CsvTable {
     this.firstLine = head[first]![0];
     this.sample = rows.slice(first);
     this.names = this.headerIn(rows.slice(0, first));
+    const above = rows[first - 1] ?? [];
+    const text = above[this.numeric[0]!] ?? '';
+    if (this.numeric.every((column) => LOOSE_NUMBER.test(above[column] ?? '')))
+      this.doubtfulName = { line: head[first - 1]![0], text };
   }
 
   /** The rows of data, with their line numbers. */
-  *rows(): Generator<[line: number, cells: string[]]> {
-    for (const [line, text] of this.lines())
-      if (line >= this.firstLine) yield [line, splitRow(text, this.separator)];
+  *rows(): Generator<Row<string[]>> {
+    for (const [line, text, emptyAbove] of this.lines())
+      if (line >= this.firstLine) yield [line, splitRow(text, this.separator), emptyAbove];
   }
 
   numberAt(line: number, cells: readonly string[], column: number): number {
@@ -103,11 +116,16 @@ export class CsvTable {
       : last;
   }
 
-  private *lines(): Generator<[line: number, text: string]> {
+  private *lines(): Generator<Row<string>> {
     let line = 0;
+    let emptyAbove: number | undefined;
     for (const text of decodeLines(this.chunks(), this.source.name)) {
       line++;
-      if (!isBlank(text)) yield [line, text];
+      if (isEmpty(text)) emptyAbove ??= line;
+      else if (!isComment(text)) {
+        yield [line, text, emptyAbove];
+        emptyAbove = undefined;
+      }
     }
   }
 

@@ -54,7 +54,7 @@ export function loadCamera(
     // YCbCr pixels come in pairs.
     const spare = options.format === 'ycbcr422' && picture.width > 1 ? picture.width % 2 : 0;
     size ??= { width: picture.width - spare, height: picture.height };
-    if (sources.length * size.width * size.height > MAX_SEQUENCE_PIXELS) {
+    if (sources.length > 1 && sources.length * size.width * size.height > MAX_SEQUENCE_PIXELS) {
       throw new UsageError(
         'bad-image',
         `${sources.length} pictures of ${size.width}x${size.height} are past the limit of ${MAX_SEQUENCE_PIXELS / 1e6} million pixels in all.`,

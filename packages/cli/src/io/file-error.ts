@@ -1,4 +1,5 @@
 import { UsageError } from '@mcu/hal';
+import { inputName } from './wording';
 
 const REASONS: Readonly<Record<string, string>> = {
   EACCES: 'permission denied',
@@ -13,7 +14,8 @@ const REASONS: Readonly<Record<string, string>> = {
 };
 
 export function fileError(verb: 'read' | 'write', path: string, reason: string): UsageError {
-  return new UsageError(`cannot-${verb}`, `Cannot ${verb} ${path}: ${reason}.`);
+  const name = verb === 'read' ? inputName(path) : path;
+  return new UsageError(`cannot-${verb}`, `Cannot ${verb} ${name}: ${reason}.`);
 }
 
 /** Runs file operations, and turns the system's errors into one line that names the file. */

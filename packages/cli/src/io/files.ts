@@ -3,6 +3,9 @@ import { extname } from 'node:path';
 import { fileError, onFile } from './file-error';
 import { InputFile } from './input-file';
 import { OutputFile } from './output-file';
+import type { Terminal } from './terminal';
+
+const STDOUT_PATHS = ['-', '/dev/stdout'];
 
 /** A path's ending in lower case, with its dot. */
 export function endingOf(path: string): string {
@@ -14,8 +17,23 @@ export class Files {
   private readonly inputs: InputFile[] = [];
   private readonly outputs: OutputFile[] = [];
 
+  /** @param stdout - Takes the output named `-`. Absent if stdout is not free for one. */
+  constructor(private readonly stdout?: Terminal['stdout']) {}
+
+  /** Whether an output goes to stdout, which then has room for nothing else. */
+  get takesStdout(): boolean {
+    return this.outputs.some(({ path }) => STDOUT_PATHS.includes(path));
+  }
+
+  /** The paths of the outputs that have appeared. */
+  get written(): string[] {
+    return this.outputs.filter(({ committed }) => committed).map(({ path }) => path);
+  }
+
   /** `-` is stdin. */
   open(path: string): InputFile {
+    if (path === '-' && this.inputs.some((input) => input.path === '-'))
+      throw fileError('read', path, 'it is given twice, and can be read only once');
     const input = new InputFile(path);
     this.inputs.push(input);
     for (const output of this.outputs) refuseOverwrite(input, output);
@@ -31,9 +49,12 @@ export class Files {
     }
   }
 
-  /** Nothing appears until the result's `commit`. */
+  /** Nothing appears until the result's `commit`. `-` is stdout. */
   create(path: string): OutputFile {
-    const output = new OutputFile(path);
+    const isStdout = STDOUT_PATHS.includes(path);
+    if (isStdout && (!this.stdout || this.takesStdout))
+      throw fileError('write', 'stdout', 'it is taken by --json or by another output');
+    const output = new OutputFile(path, isStdout ? this.stdout : undefined);
     const repeated = this.outputs.some(
       ({ target, existing }) => target === output.target && (existing?.isFile() ?? true),
     );

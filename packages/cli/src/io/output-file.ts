@@ -13,7 +13,7 @@ import { tmpdir } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import { fileError, onFile } from './file-error';
 import { Spool, temporaryPath } from './spool';
-import { writeAll } from './terminal';
+import { writeAll, type Terminal } from './terminal';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -23,9 +23,19 @@ export class OutputFile {
   readonly existing: Stats | undefined;
   /** The path with links followed. */
   readonly target: string;
+  committed = false;
   private spool: Spool | undefined;
 
-  constructor(readonly path: string) {
+  /** @param stdout - Takes the contents, if the path stands for stdout. */
+  constructor(
+    readonly path: string,
+    private readonly stdout?: Terminal['stdout'],
+  ) {
+    if (stdout) {
+      this.target = path;
+      this.spool = this.guarded(() => new Spool(tmpdir()));
+      return;
+    }
     this.existing = this.guarded(() => statSync(path, { throwIfNoEntry: false }));
     if (this.existing?.isDirectory() || /[/\\]$|^$/.test(path))
       throw fileError('write', path, 'it is a folder');
@@ -48,12 +58,16 @@ export class OutputFile {
     const fill = (descriptor: number) => {
       try {
         writeAll(descriptor, header);
-        this.spool!.copyTo(descriptor);
+        this.spool!.copyTo((piece) => writeAll(descriptor, piece));
       } finally {
         closeSync(descriptor);
       }
     };
     this.guarded(() => {
+      if (this.stdout) {
+        this.stdout(header);
+        return this.spool!.copyTo(this.stdout);
+      }
       if (this.isStream) return fill(openSync(this.path, 'w'));
       const temporary = temporaryPath(dirname(this.target));
       withSignalsIgnored(() => {
@@ -65,6 +79,7 @@ export class OutputFile {
         }
       });
     });
+    this.committed = true;
     this.discard();
   }
 

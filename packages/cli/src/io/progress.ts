@@ -33,7 +33,7 @@ export async function startProgress(
           format,
           barsize: 30,
           clearOnComplete: true,
-          linewrap: null,
+          linewrap: true,
           gracefulExit: false,
         };
         bar = new library.SingleBar(options, library.Presets.shades_classic);

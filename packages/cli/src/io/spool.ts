@@ -31,14 +31,15 @@ export class Spool {
     }
   }
 
-  copyTo(descriptor: number): void {
+  /** The pieces share their memory. */
+  copyTo(write: (piece: Uint8Array) => void): void {
     this.flush();
     for (
       let position = 0, count;
       (count = readSync(this.descriptor, this.buffer, 0, BUFFER_BYTES, position)) > 0;
       position += count
     ) {
-      writeAll(descriptor, this.buffer.subarray(0, count));
+      write(this.buffer.subarray(0, count));
     }
   }
 

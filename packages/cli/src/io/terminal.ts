@@ -1,9 +1,10 @@
 import { writeSync } from 'node:fs';
+import { onFile } from './file-error';
 
 /** Where a command's text goes. Tests pass their own. */
 export interface Terminal {
   stdout(text: string | Uint8Array): void;
-  stderr(text: string): void;
+  stderr(text: string | Uint8Array): void;
   /** Whether stderr is a terminal, and so can show progress. */
   readonly interactive: boolean;
 }
@@ -14,8 +15,14 @@ export class ClosedPipe extends Error {}
 /** Writes synchronously: a simulation does not return to the event loop, and must not buffer without bound. */
 export function processTerminal(): Terminal {
   return {
-    stdout: (text) => writeAll(1, text),
-    stderr: (text) => writeAll(2, text),
+    stdout: (text) => onFile('write', 'stdout', () => writeAll(1, text)),
+    stderr(text) {
+      try {
+        writeAll(2, text);
+      } catch {
+        // There is nowhere left to complain, and the result and the exit status still count.
+      }
+    },
     get interactive() {
       return process.stderr.isTTY;
     },

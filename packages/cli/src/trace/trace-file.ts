@@ -19,6 +19,7 @@ export class TraceFile {
   private readonly output: OutputFile;
   private readonly writer: TraceWriter;
   private readonly filter: TraceFilter;
+  private readonly heard = new Set<string>();
   private lastTime = 0;
 
   /** `only` holds kinds, in lower case, and sources. */
@@ -43,10 +44,19 @@ export class TraceFile {
     this.writer = createWriter((text) => this.output.write(text));
   }
 
+  /** The wanted sources that have given no event, and so may be misspelt. */
+  get silentSources(): string[] {
+    const heard = [...this.heard];
+    return (this.filter.sources ?? []).filter(
+      (source) => !heard.some((name) => name.startsWith(source)),
+    );
+  }
+
   /** The traces of several chips follow each other in time. */
   follow(mcu: Mcu): void {
     const start = this.lastTime;
     mcu.trace((event) => {
+      this.heard.add(event.source);
       this.lastTime = start + event.time;
       this.writer.write(start === 0 ? event : { ...event, time: this.lastTime });
     }, this.filter);

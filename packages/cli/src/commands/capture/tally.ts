@@ -1,4 +1,5 @@
 import type { CapturedFrame, CaptureFailure } from '@mcu/hal';
+import { count } from '../../io/wording';
 
 const FAILURE_NAMES = {
   sync: 'lost sync',
@@ -45,11 +46,10 @@ export class Tally {
   describe(): string {
     const { overrun, ...others } = this.failures;
     const rest = Object.entries(others)
-      .filter(([, count]) => count > 0)
-      .map(([failure, count]) => `, ${count} ${FAILURE_NAMES[failure as keyof typeof others]}`);
-    const frames = `${this.captured} of ${this.attempted} ${this.attempted === 1 ? 'frame' : 'frames'}`;
-    const overruns = `${overrun} ${overrun === 1 ? 'overrun' : 'overruns'}`;
-    return `${frames} at ${formatRate(this.framesPerSecond)}, ${overruns}${rest.join('')}`;
+      .filter(([, frames]) => frames > 0)
+      .map(([failure, frames]) => `, ${frames} ${FAILURE_NAMES[failure as keyof typeof others]}`);
+    const frames = `${this.captured.toLocaleString('en-US')} of ${count(this.attempted, 'frame')}`;
+    return `${frames} at ${formatRate(this.framesPerSecond)}, ${count(overrun, 'overrun')}${rest.join('')}`;
   }
 }
 

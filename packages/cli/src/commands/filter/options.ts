@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import { integerParser, parseHz } from '../../arguments';
+import { choice, integerParser, parseHz } from '../../arguments';
 import type { CsvOptions } from '../../formats/csv-reader';
 import { MAX_CHANNELS } from '../../formats/signal';
 
@@ -38,8 +38,8 @@ export function declareOptions(command: Command): void {
     .option('--q15', "--b and --a are the FMAC's own integers: no a0, and the feedback is added")
     .option('--gain <R>', 'with --q15: the output is multiplied by 2^R', integerParser(0, 7))
     .option('--wrap', 'let an output beyond full scale wrap round, as without CLIPEN')
-    .option('-o, --output <file>', 'write the result, as .wav or .csv')
-    .option('--plot <file.svg>', 'draw the signal and the frequency response')
+    .option('-o, --output <file>', 'write the result, as .wav or .csv, or to - for stdout')
+    .option('--plot <file>', 'draw the signal and the frequency response, as .svg')
     .option('--rate <frequency>', 'the sample rate of a CSV file without times', (text) =>
       positive(parseHz(text)),
     )
@@ -48,7 +48,7 @@ export function declareOptions(command: Command): void {
       positive(Number(text)),
     )
     .addOption(
-      new Option('--decimal <mark>', "a CSV file's decimal mark, where it is unclear").choices([
+      choice('--decimal <mark>', "a CSV file's decimal mark, where it is unclear", [
         'point',
         'comma',
       ]),

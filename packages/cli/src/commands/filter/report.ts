@@ -1,6 +1,7 @@
 import { formatHz, frequencyResponse, type QuantisedFilter } from '@mcu/hal';
 import type { Job } from '../../command';
 import { oneLine } from '../../io/terminal';
+import { count, inputName } from '../../io/wording';
 import type { ErrorFigures } from './comparison';
 import { firmwareSource, registerValues } from './firmware';
 import type { FilterOptions } from './options';
@@ -11,7 +12,7 @@ export interface Outcome {
   /** The outputs of any section that left the range of q1.15. */
   readonly clippedSamples: number;
   readonly clippedInputSamples: number;
-  readonly error: ErrorFigures;
+  readonly outputError: ErrorFigures;
 }
 
 /** A response that is off by more than this is another filter than the one designed. */
@@ -37,24 +38,25 @@ export function report(
   const fullScale = 'fullScale' in signal ? signal.fullScale : undefined;
   const source = firmwareSource(filters, clip);
 
+  const { written } = job.files;
+
   const rows = {
-    Input: `${path}: ${count(frames, 'sample')}, ${count(channelCount, 'channel')}${sampleRate ? `, ${formatHz(sampleRate)}` : ''}${fullScale ? `, full scale ${fullScale}` : ''}`,
+    Input: `${inputName(path)}: ${count(frames, 'sample')}${'firstLine' in signal ? ` from line ${signal.firstLine}` : ''}, ${count(channelCount, 'channel')}${sampleRate ? `, ${formatHz(sampleRate)}` : ''}${fullScale ? `, full scale ${fullScale}` : ''}`,
     Filter: filters.length > 1 ? `${filters.length} sections in turn` : describe(filters[0]!),
     Quantising:
       coefficientError === 0
         ? 'exact'
         : `coefficients off by at most ${coefficientError.toExponential(1)}; response error ${errorDb.toFixed(1)} dB from its peak`,
     [clip ? 'Clipped' : 'Wrapped']: count(outcome.clippedSamples, 'sample'),
-    Error: describeError(outcome.error),
+    Error: describeError(outcome.outputError),
     'Highest rate': `${formatHz(Number(highestRate.toPrecision(3)))} (an estimate: ${cycles} clocks a sample at ${formatHz(busHz)}${channelCount > 1 ? `, for each of ${channelCount} channels` : ''})`,
-    ...(options.output === undefined ? {} : { Output: options.output }),
-    ...(options.plot === undefined ? {} : { Plot: options.plot }),
+    ...(written.length > 0 && { Wrote: written.join(', ') }),
   };
   job.print(`${source}\n`);
   for (const [label, text] of Object.entries(rows))
     job.print(`${label.padEnd(13)} ${oneLine(text)}`);
-  job.printJson({
-    input: { path, samples: frames, channels: channelCount, sampleRate, fullScale },
+  job.setResult({
+    input: { path, samples: frames, channels: channelCount, sampleRateHz: sampleRate, fullScale },
     sections: filters.map((filter) => ({
       b: [...filter.b],
       a: [...filter.a],
@@ -67,31 +69,29 @@ export function report(
     coefficientError,
     responseErrorDb: errorDb,
     ...outcome,
-    estimatedMaxSampleRate: highestRate,
-    output: options.output,
-    plot: options.plot,
+    estimatedMaxSampleRateHz: highestRate,
   });
 
-  for (const note of signal.notes) job.note(note);
+  for (const note of signal.notes) job.warn(note);
   if (outcome.clippedInputSamples > 0)
-    job.note(
+    job.warn(
       `The input was beyond full scale, and was clipped, in ${count(outcome.clippedInputSamples, 'sample')}.`,
     );
   if (errorDb > POOR_RESPONSE_DB)
-    job.note(
+    job.warn(
       'The quantised response is far from the design. Use second-order sections (--sos), or a lower sample rate.',
     );
-  const { meanLsb } = outcome.error;
+  const { meanLsb } = outcome.outputError;
   if (
     meanLsb < -LARGE_OFFSET_LSB &&
     outcome.clippedSamples === 0 &&
     filters.some(({ a }) => a.length > 0)
   )
-    job.note(
+    job.warn(
       `The output lies ${Math.round(-meanLsb)} LSB low on average: the FMAC truncates, and a pole near 1 adds that up. A louder input, a wider band or a FIR makes it matter less.`,
     );
   if (sampleRate && sampleRate > highestRate)
-    job.note(
+    job.warn(
       `By this estimate, the ${job.device.name} cannot keep up with ${formatHz(sampleRate)}.`,
     );
 }
@@ -107,8 +107,4 @@ function describeError({ maxLsb, rmsLsb, signalToErrorDb }: ErrorFigures): strin
     ? `; signal to error ${signalToErrorDb.toFixed(1)} dB`
     : '';
   return `${Number(maxLsb.toPrecision(3))} LSB at most and ${Number(rmsLsb.toPrecision(3))} LSB rms against double precision${ratio}`;
-}
-
-function count(number: number, noun: string): string {
-  return `${number} ${noun}${number === 1 ? '' : 's'}`;
 }

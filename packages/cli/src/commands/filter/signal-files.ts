@@ -6,6 +6,7 @@ import { isWav, readWav, type WavSignal } from '../../formats/wav-reader';
 import { PCM_16 } from '../../formats/wav-samples';
 import { wavEncoder } from '../../formats/wav-writer';
 import { endingOf, type Files } from '../../io/files';
+import { inputName } from '../../io/wording';
 import type { FilterOptions } from './options';
 
 /** A pipe cannot be read twice, so it is held in memory. A file has no limit. */
@@ -65,7 +66,7 @@ function channelNames(count: number): string[] | undefined {
 
 function openSource(files: Files, path: string): ByteSource {
   const file = files.open(path);
-  const name = path === '-' ? 'stdin' : path;
+  const name = inputName(path);
   const { size } = file;
   if (size === undefined) return sourceOfBytes(name, file.readAll(MAX_PIPE_BYTES));
   return {

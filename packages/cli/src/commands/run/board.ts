@@ -33,7 +33,7 @@ export async function setUpBoard(
     // The picture codecs take longer to load than a small image takes to run.
     const { connectCamera } = await import('./camera');
     connectCamera(job, mcu, options.camera, options);
-  } else if (options.cameraFormat ?? options.cameraSize ?? options.cameraClock) {
+  } else if (options.cameraFormat ?? options.cameraSize ?? options.cameraPixelClock) {
     throw new UsageError('bad-option', 'The options of a camera need --camera.');
   }
   for (const { name, path } of options.input ?? [])

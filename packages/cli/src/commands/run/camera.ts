@@ -8,7 +8,7 @@ export function connectCamera(
   job: Job,
   mcu: Mcu,
   pictures: readonly string[],
-  { cameraFormat: format, cameraSize, cameraClock: pixelClockHz }: RunOptions,
+  { cameraFormat: format, cameraSize, cameraPixelClock: pixelClockHz }: RunOptions,
 ): void {
   const connector = mcu.model(dcmi);
   const size = cameraSize === undefined ? undefined : sizeOf(cameraSize);

@@ -1,7 +1,7 @@
 import type { CpuEngine, ExternalRam, PinLevel, PixelFormat } from '@mcu/hal';
 import { PIXEL_FORMATS } from '@mcu/hal';
-import { InvalidArgumentError, Option, type Command } from 'commander';
-import { integerParser, parseBytes, parseHz, parseSeconds } from '../../arguments';
+import { InvalidArgumentError, type Command } from 'commander';
+import { choice, integerParser, parseBytes, parseHz, parseSeconds } from '../../arguments';
 
 export interface PinInput {
   readonly pin: string;
@@ -26,7 +26,7 @@ export interface RunOptions {
   readonly camera?: readonly string[];
   readonly cameraFormat?: PixelFormat;
   readonly cameraSize?: string;
-  readonly cameraClock?: number;
+  readonly cameraPixelClock?: number;
   readonly hse?: number;
   readonly ram?: readonly ExternalRam[];
   readonly optionBit?: readonly (readonly [name: string, value: number])[];
@@ -43,6 +43,12 @@ const LEVELS: Readonly<Record<string, PinLevel>> = {
 };
 
 const parseAddress = integerParser(0, 0xffffffff);
+
+const EXAMPLES = `
+Examples:
+  mcu run blinky.elf --device g474 --time 1s --watch PA5 --pin PC13=high@300ms
+  mcu run tests.elf --device f439 --time 30s --expect "0 Failures"
+  mcu run camera.hex --camera photo.jpg --camera-size qvga --time 1s --dump 0x24000000:150K=frame.raw`;
 
 export function declareOptions(command: Command): void {
   command
@@ -71,13 +77,9 @@ export function declareOptions(command: Command): void {
       'connect a camera that shows a PNG or JPEG file, or pattern:bars',
       each(String),
     )
-    .addOption(
-      new Option('--camera-format <format>', 'what it sends (default: rgb565)').choices(
-        PIXEL_FORMATS,
-      ),
-    )
-    .option('--camera-size <WxH>', "its resolution (default: the picture's)")
-    .option('--camera-clock <frequency>', 'its pixel clock (default: 12MHz)', parseHz)
+    .addOption(choice('--camera-format <format>', 'what it sends (default: rgb565)', PIXEL_FORMATS))
+    .option('--camera-size <WxH>', "its resolution (default: the image's)")
+    .option('--camera-pixel-clock <frequency>', 'its pixel clock (default: 12MHz)', parseHz)
     .option(
       '--hse <frequency>',
       "the crystal, or 0 for none (default: that of ST's board)",
@@ -94,10 +96,9 @@ export function declareOptions(command: Command): void {
     .option('--resume <file>', 'carry on from a snapshot')
     .option('--gdb <port>', 'wait for GDB on this port of 127.0.0.1', integerParser(0, 65535))
     .addOption(
-      new Option('--engine <engine>', 'how the CPU executes')
-        .choices(['jit', 'interpreter'])
-        .default('jit'),
-    );
+      choice('--engine <engine>', 'how the CPU executes', ['jit', 'interpreter']).default('jit'),
+    )
+    .addHelpText('after', EXAMPLES);
 }
 
 /** `0x20000000:1K`; absent if the text is not of that form. */

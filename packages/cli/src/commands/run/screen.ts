@@ -30,7 +30,7 @@ export class Screen {
   ) {
     firmware.onOutput((bytes) => {
       if (bytes.length === 0) return;
-      if (!job.json) job.terminal.stdout(bytes);
+      job.printRaw(bytes);
       this.inLine = bytes.at(-1) !== NEWLINE;
       if (!this.inLine) this.release();
     });

@@ -7,6 +7,7 @@ import {
   type WwdgSpan,
   type WwdgTiming,
 } from '@mcu/hal';
+import { count } from '../../io/wording';
 import { hasGuaranteedWindow, watchdogOf, type EdgeTrial, type Feeding } from './simulation';
 
 interface RegisterValues {
@@ -17,8 +18,6 @@ interface RegisterValues {
 const row = (label: string, text: string) => `  ${label.padEnd(15)}${text}`;
 const span = ({ minSeconds, maxSeconds }: WwdgSpan) =>
   `${formatSeconds(minSeconds)} to ${formatSeconds(maxSeconds)}`;
-const count = (value: number, one: string, many: string) =>
-  `${value.toLocaleString('en-US')} ${value === 1 ? one : many}`;
 
 /** The words that start the watchdog with these settings. */
 export function registerValues(
