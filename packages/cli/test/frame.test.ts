@@ -35,6 +35,7 @@ describe('bad usage', () => {
     [['hash', 'LICENSE', '--trace', 'trace.csv'], /must end in \.vcd, \.json or \.txt/],
     [['hash', 'LICENSE', '--trace', 'no/such/folder/trace.vcd'], /its folder does not exist/],
     [['hash', 'LICENSE', '--trace-only', 'flag'], /needs --trace/],
+    [['run', BLINKY, '--save', ''], /its name is empty/],
     [['filter', 'LICENSE', '--b', '1', '--decimal', 'dot'], /Choose from point, comma\./],
     [['run', BLINKY, '--json', '--save', '-'], /Cannot write stdout: it is taken/],
     [['run', BLINKY, '--dump', 'presses=-', '--save', '-'], /Cannot write stdout: it is taken/],

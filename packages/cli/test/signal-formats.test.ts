@@ -215,6 +215,10 @@ describe('WAV', () => {
     Buffer.alloc(28).fill(6, 8, 9),
   ]);
 
+  it('that is empty is called so', () => {
+    expect(() => load(readWav, '')).toThrow(/it is empty/);
+  });
+
   it('is written as another library writes it', () => {
     const wav = new wavefile.WaveFile();
     wav.fromScratch(1, 8000, '16', [1, -2, 3]);

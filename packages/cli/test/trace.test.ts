@@ -45,6 +45,13 @@ describe('--trace', () => {
     expect(times).toEqual(times.toSorted((a, b) => a - b));
   });
 
+  it('does not overwrite one of several inputs', async () => {
+    const path = scratchFolder()('in.txt');
+    writeFileSync(path, 'precious');
+    const { status } = await runMcu('hash', 'LICENSE', path, '--trace', path);
+    expect([status, readFileSync(path, 'utf8')]).toEqual([2, 'precious']);
+  });
+
   it('does not overwrite an input', async () => {
     const path = scratchFolder();
     writeFileSync(path('in.txt'), 'precious');

@@ -57,8 +57,9 @@ const hash: CommandDefinition<Options> = {
         files.push({ path, digest, bytes, simulatedSeconds: mcu.time - start });
         job.print(checksumLine(digest, path));
       } catch (error) {
-        // As with sha256sum, one bad file does not hold up the others.
-        if (!(error instanceof UsageError) || operands.length < 2) throw error;
+        // As with sha256sum, one unreadable file does not hold up the others.
+        const isUnreadable = error instanceof UsageError && error.code === 'cannot-read';
+        if (!isUnreadable || operands.length < 2) throw error;
         unreadable.push({ path, message: error.message });
         job.note(`mcu: ${error.message}`);
       }

@@ -28,7 +28,8 @@ export function isWav(source: ByteSource): boolean {
 
 /** Reads a WAV file's header. The samples are read as they are asked for. */
 export function readWav(source: ByteSource): WavSignal {
-  if (!isWav(source)) refuse(source, 'it does not start as a WAV file does');
+  if (!isWav(source))
+    refuse(source, source.size === 0 ? 'it is empty' : 'it does not start as a WAV file does');
   if (idAt(source, 0) === 'RIFX')
     refuse(source, 'it is big-endian (RIFX). Save it as an ordinary WAV');
   let format: WavFormat | undefined;
