@@ -8,7 +8,7 @@ import type { Diagnostic } from './observe/diagnostics';
 import type { Fault, FaultSpec } from './observe/faults';
 import { inspect, inspectable, type RegisterValue } from './observe/inspect';
 import type { TraceEvent, TraceFilter } from './observe/trace';
-import type { McuOptions } from './options';
+import { checkOptions, type McuOptions } from './options';
 import type { Peripheral } from './peripheral';
 import { HostBus, type Bus } from './runtime/host-bus';
 import { Kernel, type ResetRecord } from './runtime/kernel';
@@ -43,6 +43,7 @@ export class Mcu {
         'new Mcu() takes a chip from @mcu/core/devices, such as stm32h735.',
       );
     }
+    checkOptions(options);
     const kernel = new Kernel(device, options);
     this.kernel = kernel;
     // Printing or comparing a chip should not walk its internals.

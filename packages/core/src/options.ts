@@ -1,4 +1,6 @@
+import { isObject, requireFunction, requireObject } from './arguments';
 import type { ExternalRam } from './bus/memory-map';
+import { UsageError } from './errors';
 import type { Diagnostic } from './observe/diagnostics';
 import type { Duration } from './time/duration';
 
@@ -18,4 +20,15 @@ export interface McuOptions {
   readonly waitLimit?: Duration;
   /** Called the first time that each diagnostic occurs. */
   readonly onDiagnostic?: (diagnostic: Diagnostic) => void;
+}
+
+/** Refuses options of the wrong shape. Their values are checked where they are used. */
+export function checkOptions(options: McuOptions): void {
+  requireObject(options, "A chip's options");
+  const { hseHz = 0, ram = [], onDiagnostic } = options;
+  if (typeof hseHz !== 'number')
+    throw new UsageError('bad-clock', `hseHz must be a number, not ${typeof hseHz}.`);
+  if (!Array.isArray(ram) || !ram.every(isObject))
+    throw new UsageError('bad-ram', 'The ram option takes a list of { name, base, size }.');
+  if (onDiagnostic !== undefined) requireFunction(onDiagnostic, 'onDiagnostic');
 }

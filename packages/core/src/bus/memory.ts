@@ -3,6 +3,7 @@ import { UsageError } from '../errors';
 import { formatHex } from '../format';
 import type { StateStore } from '../state/store';
 import { Region, type MemoryMap } from './memory-map';
+import { rejoinWindows, saveWindows, type SavedWindow } from './saved-windows';
 
 export interface TypedArrayConstructor<View extends ArrayBufferView> {
   new (buffer: ArrayBuffer, byteOffset: number, length: number): View;
@@ -65,8 +66,8 @@ export class HostMemory implements Memory {
     store: StateStore,
   ) {
     store.add('memory.windows', {
-      save: () => memories.windows.map(({ base, bytes }) => ({ base, bytes })),
-      load: (saved) => this.loadWindows(saved as { base: number; bytes: Uint8Array }[]),
+      save: () => saveWindows(memories.windows),
+      load: (saved) => this.loadWindows(saved as SavedWindow[]),
     });
   }
 
@@ -75,6 +76,11 @@ export class HostMemory implements Memory {
     length: number,
     ram?: string,
   ): View {
+    if (typeof type?.BYTES_PER_ELEMENT !== 'number')
+      throw new UsageError(
+        'bad-buffer',
+        'alloc() first takes a type of array, such as Uint8Array.',
+      );
     if (!Number.isSafeInteger(length) || length < 0) {
       throw new UsageError(
         'bad-buffer',
@@ -152,8 +158,8 @@ export class HostMemory implements Memory {
   }
 
   /** A window that is still mapped gets its bytes back; any other is rebuilt from the snapshot's. */
-  private loadWindows(saved: { base: number; bytes: Uint8Array }[]): void {
-    const windows = saved.map(({ base, bytes }) => {
+  private loadWindows(saved: SavedWindow[]): void {
+    const windows = rejoinWindows(saved).map(({ base, bytes }) => {
       const live = this.memories.windows.find(
         (window) => window.base === base && window.bytes.length === bytes.length,
       );

@@ -6,6 +6,9 @@ import type { StateStore } from '../state/store';
 /** Peripherals are decoded in slots of 1 KB: the rest of a slot is reserved, not unmapped. */
 export const PAGE_SHIFT = 10;
 
+/** The types of peripheral that hold the backup registers, which a system reset leaves alone. */
+const BACKUP_DOMAIN = ['RTC', 'TAMP'];
+
 /** The chip's peripherals that have no model. They keep what is written, and say so once. */
 export class UnmodelledPeripherals {
   /** Instances whose registers all belong to a model. */
@@ -27,7 +30,10 @@ export class UnmodelledPeripherals {
   }
 
   reset(): void {
-    this.words.clear();
+    for (const word of this.words.keys()) {
+      const type = this.device.peripherals[this.nameAt(4 * word) ?? '']?.type ?? '';
+      if (!BACKUP_DOMAIN.includes(type)) this.words.delete(word);
+    }
   }
 
   /** Whether some peripheral of the chip has registers in the address's slot. */

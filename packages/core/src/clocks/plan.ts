@@ -37,6 +37,9 @@ export const BUS_KEYS = {
 const TOLERANCE = 0.5;
 
 export function planClocks(device: Device, hseHz: number, request: ClockRequest): ClockPlan {
+  if (typeof request?.cpuHz !== 'number') refuse('A clock tree is given as { cpuHz: 16e6 }.');
+  if (request.source !== undefined && !['HSI', 'HSE'].includes(request.source))
+    refuse(`The clock's source is HSI or HSE, not ${request.source}.`);
   const { cpuHz } = request;
   if (!(cpuHz > 0 && cpuHz <= device.maxClockHz)) {
     refuse(

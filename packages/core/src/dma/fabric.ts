@@ -10,8 +10,8 @@ import { unitPlaces } from './registers';
 
 /** A chip's DMA controllers, and the wiring from request lines to their streams or channels. */
 export class DmaFabric {
-  /** The streams and channels that an initialised driver holds. */
-  readonly claimed = new Set<string>();
+  /** The streams and channels that an initialised driver holds, each with that driver. */
+  readonly claimed = new Map<string, object>();
   private readonly description: DmaDescription;
   private readonly controllers: DmaController[] = [];
   private readonly mux: Dmamux | undefined;
@@ -88,6 +88,11 @@ export class DmaFabric {
     return this.mux
       ? this.mux.sourceOf(unit.place.muxChannel)
       : this.lines.get(`${unit.name}:${unit.selection}`);
+  }
+
+  /** Stops a stream or channel in no time and lowers its flags, for a program that can no longer do so. */
+  abandon(name: string): void {
+    for (const { units } of this.controllers) units.find((unit) => unit.name === name)?.abandon();
   }
 
   runningUnits(): DmaUnit[] {

@@ -21,12 +21,14 @@ export function connectDriver(
   peripheral: Peripheral,
   instanceName?: string,
 ): DriverConnection {
-  if (!(mcu instanceof Mcu))
-    throw new UsageError(
-      'bad-mcu',
-      `A ${peripheral.type} driver takes an Mcu as its first argument.`,
-    );
+  requireMcu(mcu, `A ${peripheral.type} driver`);
   const { name } = mcu.kernel.instanceOf(peripheral, instanceName);
   const { base, irq = name, features = {} } = mcu.kernel.sites.get(name)!.instance;
   return { registers: new RegisterPort(mcu, name, base), irq, features };
+}
+
+/** `taker` starts a sentence. */
+export function requireMcu(mcu: Mcu, taker: string): void {
+  if (!(mcu instanceof Mcu))
+    throw new UsageError('bad-mcu', `${taker} takes an Mcu as its first argument.`);
 }

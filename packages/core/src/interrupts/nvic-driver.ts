@@ -1,3 +1,4 @@
+import { requireFunction } from '../arguments';
 import { UsageError } from '../errors';
 import { RegisterPort } from '../hal/register-port';
 import type { Mcu } from '../mcu';
@@ -39,6 +40,11 @@ export class NvicDriver implements Interrupts {
   private readonly nvic: RegisterPort;
   private readonly scb: RegisterPort;
   private readonly priorityShift: number;
+  /** By exception: the resets before its last `attach`, and the handler from before its first. */
+  private readonly attachments = new Map<
+    number,
+    { resetCount: number; beneath: (() => void) | undefined }
+  >();
 
   constructor(
     private readonly mcu: Mcu,
@@ -50,23 +56,34 @@ export class NvicDriver implements Interrupts {
   }
 
   setHandler(irq: Irq, handler: (() => void) | undefined): void {
-    this.host.setHandler(this.exception(irq), handler);
+    if (handler !== undefined) requireFunction(handler, 'An interrupt handler');
+    const exception = this.exception(irq);
+    this.attachments.delete(exception);
+    this.host.setHandler(exception, handler);
   }
 
   attach(irq: Irq, handler: () => void): () => void {
-    const previous = this.host.handlers.get(this.exception(irq));
+    requireFunction(handler, 'An interrupt handler');
+    const { host } = this;
+    const exception = this.exception(irq);
     const wasEnabled = this.isEnabled(irq);
-    this.setHandler(irq, handler);
-    this.enable(irq);
-    return () => {
+    const previous = this.noteAttachment(exception, wasEnabled);
+    const detach = () => {
+      if (host.handlers.get(exception) !== handler) return;
       try {
-        if (wasEnabled) return;
-        this.disable(irq);
-        this.clearPending(irq);
+        if (!wasEnabled) this.silence(irq);
       } finally {
-        this.setHandler(irq, previous);
+        host.setHandler(exception, previous);
       }
     };
+    host.setHandler(exception, handler);
+    try {
+      this.enable(irq);
+    } catch (thrown) {
+      detach();
+      throw thrown;
+    }
+    return detach;
   }
 
   enable(irq: Irq): void {
@@ -148,6 +165,31 @@ export class NvicDriver implements Interrupts {
       AIRCR.VECTKEY.mask,
       AIRCR.VECTKEY.of(AIRCR_KEY) | AIRCR.SYSRESETREQ.mask,
     );
+  }
+
+  /**
+   * Gives the handler to return to. One that was attached before a reset is not it: a program that
+   * attaches at each start would otherwise keep them all alive.
+   */
+  private noteAttachment(exception: number, enabled: boolean): (() => void) | undefined {
+    const { resetCount } = this.mcu.kernel.history;
+    const current = this.host.handlers.get(exception);
+    const last = this.attachments.get(exception) ?? { resetCount, beneath: current };
+    this.attachments.set(exception, { ...last, resetCount });
+    return enabled || last.resetCount === resetCount ? current : last.beneath;
+  }
+
+  private silence(irq: Irq): void {
+    try {
+      this.disable(irq);
+      this.clearPending(irq);
+    } finally {
+      // A program that is being ended has no bus, and must not leave an interrupt without a handler.
+      if (this.host.unwinding) {
+        this.mcu.kernel.nvic.setEnabled(this.exception(irq), false);
+        this.mcu.kernel.nvic.setPending(this.exception(irq), false);
+      }
+    }
   }
 
   private setMask(mask: { primask: boolean } | { basepri: number }): void {

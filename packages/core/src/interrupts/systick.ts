@@ -24,13 +24,24 @@ export class SysTick {
     const bank = (this.bank = site.registers(sysTickRegisters));
     this.state = site.state(() => ({ value: 0, since: 0 }));
     const lost = site.fault('lost-interrupt');
-    const late = site.fault('late-interrupt', () => nvic.setPending(Exception.SysTick, true));
+    // An interrupt that a fault holds back belongs to this life of the chip.
+    let heldBack = false;
+    const late = site.fault('late-interrupt', () => {
+      if (heldBack) nvic.setPending(Exception.SysTick, true);
+      heldBack = false;
+    });
     this.alarm = site.clock.alarm('zero', () => {
       this.settle();
       this.schedule();
-      if (!lost.strikes() && !late.strikes()) nvic.setPending(Exception.SysTick, true);
+      if (lost.strikes()) return;
+      if (late.strikes()) heldBack = true;
+      else nvic.setPending(Exception.SysTick, true);
     });
-    site.onReset(() => this.selectClock());
+    site.onReset(() => {
+      heldBack = false;
+      this.selectClock();
+    });
+    site.onRestore(() => (heldBack = false));
 
     bank.on(CTRL, {
       read: (stored) =>

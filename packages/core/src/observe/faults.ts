@@ -1,3 +1,4 @@
+import { requireObject } from '../arguments';
 import { UsageError } from '../errors';
 import type { Duration } from '../time/duration';
 import { cyclesOf } from '../time/duration';
@@ -45,6 +46,7 @@ export class Point implements FaultPoint {
   /** Refuses a request that could not strike here. */
   check: ((spec: FaultSpec) => void) | undefined = undefined;
   readonly waiting = new Set<Injection>();
+  readonly holders = new Set<Injection>();
 
   constructor(
     readonly kind: string,
@@ -63,6 +65,8 @@ export class Point implements FaultPoint {
   }
 
   refresh(): void {
+    this.holding = this.holders.size > 0;
+    this.timed = [...this.holders].every(({ spec }) => spec.for !== undefined);
     this.armed = this.holding || this.waiting.size > 0;
   }
 }
@@ -74,7 +78,7 @@ class Injection implements Fault {
   private held: Point | undefined;
 
   constructor(
-    private readonly spec: FaultSpec,
+    readonly spec: FaultSpec,
     private readonly points: readonly Point[],
     private readonly scheduler: Scheduler,
   ) {
@@ -90,8 +94,7 @@ class Injection implements Fault {
     this.disarm();
     if (point.onEnd) {
       this.held = point;
-      point.holding = true;
-      point.timed = this.spec.for !== undefined;
+      point.holders.add(this);
       point.refresh();
       if (this.spec.for) this.timer = this.scheduler.startTimer(this.spec.for, () => this.clear());
     }
@@ -104,9 +107,9 @@ class Injection implements Fault {
     const point = this.held;
     if (!point) return;
     this.held = undefined;
-    point.holding = false;
+    point.holders.delete(this);
     point.refresh();
-    point.onEnd?.();
+    if (!point.holding) point.onEnd?.();
   }
 
   private arm(): void {
@@ -137,6 +140,7 @@ export class Faults {
   }
 
   inject(spec: FaultSpec): Fault {
+    requireObject(spec, 'A fault');
     const refuse = (message: string) => {
       throw new UsageError('bad-fault', message);
     };
@@ -157,7 +161,8 @@ export class Faults {
       if (points.length > 1)
         refuse(`"${spec.kind}" needs a target. Choose from ${list(ofKind, 'target')}.`);
     }
-    if (spec.for) cyclesOf(spec.for, this.scheduler.hz);
+    for (const duration of [spec.after, spec.for])
+      if (duration !== undefined) cyclesOf(duration, this.scheduler.hz);
     for (const point of points) point.check?.(spec);
     return new Injection(spec, points, this.scheduler);
   }

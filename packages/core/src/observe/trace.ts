@@ -1,3 +1,4 @@
+import { requireFunction, requireObject } from '../arguments';
 import type { AccessSize, SystemBus } from '../bus/system-bus';
 import { UsageError } from '../errors';
 import type { Bank, Cell } from '../registers/bank';
@@ -76,6 +77,10 @@ export class Tracer {
   ) {}
 
   subscribe(listener: Subscription['listener'], filter: TraceFilter = {}): () => void {
+    requireFunction(listener, "A trace's listener");
+    requireObject(filter, "A trace's filter");
+    if (![filter.kinds ?? [], filter.sources ?? []].every(Array.isArray))
+      throw new UsageError('bad-trace-filter', "A trace's kinds and sources are lists of names.");
     const unknown = filter.kinds?.find((kind) => !KINDS.includes(kind));
     if (unknown !== undefined) {
       throw new UsageError(

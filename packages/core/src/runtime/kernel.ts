@@ -154,6 +154,12 @@ export class Kernel {
 
   /** The named instance of an installed peripheral, or its first. */
   instanceOf<Model>(peripheral: Peripheral<Model>, name?: string): { name: string; model: Model } {
+    if (typeof peripheral?.install !== 'function') {
+      throw new UsageError(
+        'bad-peripheral',
+        'Expected a peripheral such as hash or wwdg, not a driver or a name.',
+      );
+    }
     const { type } = peripheral;
     const models = this.models.get(peripheral) as Map<string, Model> | undefined;
     if (!models) {
@@ -179,7 +185,7 @@ export class Kernel {
     this.resetAlarm.after(0);
   }
 
-  /** A debugger has halted the core, or let it go. Peripherals whose freeze bit is set follow. */
+  /** A debugger has halted the core, or let it go. SysTick and peripherals with a freeze bit follow. */
   setHalted(halted: boolean): void {
     this.flagBlocks.setHalted(halted);
   }

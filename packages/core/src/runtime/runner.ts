@@ -1,3 +1,4 @@
+import { isObject, requireFunction } from '../arguments';
 import { SimulationError, UsageError } from '../errors';
 import { formatSeconds } from '../format';
 import { HAL_MAX_DELAY } from '../hal/status';
@@ -61,6 +62,14 @@ export class Runner {
     this.kernel.nvic.update();
   }
 
+  /** A snapshot holds no JavaScript stack, so a TypeScript handler that was running has returned. */
+  afterRestore(): void {
+    const { nvic } = this.kernel;
+    if (this.processor || nvic.state.current === 0) return;
+    for (let exception = 0; exception < nvic.exceptionCount; exception++)
+      if (nvic.isActive(exception)) nvic.exit(exception, 0);
+  }
+
   /** What follows each access by the host. */
   afterAccess(): void {
     if (!this.processor) this.host.spend(ACCESS_CYCLES);
@@ -112,6 +121,7 @@ export class Runner {
   }
 
   after(duration: Duration, stimulus: () => void): () => void {
+    requireFunction(stimulus, 'A stimulus');
     const { scheduler } = this.kernel;
     const timer = scheduler.startTimer(duration, () => this.inNoTime(stimulus));
     return () => scheduler.queue(timer, Infinity);
@@ -137,8 +147,10 @@ export class Runner {
   }
 
   waitUntil(what: string, condition: () => boolean, timeout: Timeout | undefined): boolean {
+    requireFunction(condition, "A wait's condition, which follows its description,");
+    const ticks = isObject(timeout) && 'ticks' in timeout ? timeout.ticks : undefined;
+    if (timeout !== undefined && ticks === undefined) cyclesOf(timeout as Duration, 1);
     let met = this.test(condition);
-    const ticks = timeout && 'ticks' in timeout ? timeout.ticks : undefined;
     if (!met && ticks !== 0) {
       const limit =
         ticks === undefined
@@ -160,6 +172,7 @@ export class Runner {
       throw new UsageError('cpu-running', 'Only a TypeScript program can wait for an interrupt.');
     this.bounded((timer) => {
       const resets = this.kernel.history.resetCount;
+      const start = scheduler.now;
       while (!nvic.wakesFromSleep() && resets === this.kernel.history.resetCount) {
         if (timer && !scheduler.hasEventBesides([timer])) throw endless(what);
         if (timer?.due === Infinity) throw this.tooLong(what);
@@ -167,12 +180,16 @@ export class Runner {
         this.host.checkAlive();
       }
       this.host.serve();
+      // A masked interrupt ends it at once. Without a cost, a loop of them would stop time.
+      if (scheduler.now === start) this.host.spend(1);
     });
   }
 
   run(main: () => void, options: RunOptions): void {
     if (typeof main !== 'function')
       throw new UsageError('bad-program', 'run() takes the program as a function.');
+    if (!isObject(options) || Object.keys(options).some((key) => key !== 'for'))
+      throw new UsageError('bad-duration', 'run() takes its time limit as { for: { ms: 5 } }.');
     if (this.busy)
       throw new UsageError('nested-run', 'run() cannot be called from a program or a handler.');
     if (this.processor)
@@ -183,18 +200,27 @@ export class Runner {
     const { host, kernel } = this;
     const allocations = kernel.memory.allocations.length;
     this.deadline =
-      options.for &&
-      kernel.scheduler.startTimer(options.for, () => (host.unwinding = new Unwind('time limit')));
+      options.for === undefined
+        ? undefined
+        : kernel.scheduler.startTimer(
+            options.for,
+            () => (host.unwinding = new Unwind('time limit')),
+          );
     host.inProgram = true;
     try {
+      let started = kernel.scheduler.now;
       for (let restarts = 0; this.runOnce(main) === 'reset'; restarts++) {
         host.unwinding = undefined;
         kernel.memory.allocations.length = allocations;
-        if (!this.deadline && restarts === MAX_RESTARTS) {
+        // A time limit ends a reset loop only if time passes.
+        if (this.deadline && kernel.scheduler.now > started) restarts = 0;
+        started = kernel.scheduler.now;
+        if (restarts === MAX_RESTARTS) {
+          const cure = this.deadline ? 'Let time pass before the reset' : 'Give run() a time limit';
           const { cause } = kernel.history.resets.at(-1)!;
           throw new SimulationError(
             'reset-loop',
-            `The program was reset ${MAX_RESTARTS} times (last by: ${cause}) and never returned. Give run() a time limit if that is meant.`,
+            `The program was reset ${MAX_RESTARTS} times (last by: ${cause}) and never returned. ${cure} if that is meant.`,
           );
         }
       }
@@ -219,7 +245,8 @@ export class Runner {
       while (this.deadline) this.sleep(Infinity, true);
       return 'returned';
     } catch (thrown) {
-      if (thrown instanceof Unwind) return this.host.unwinding!.reason;
+      // An Unwind may also be another chip's, whose program has called this one.
+      if (thrown instanceof Unwind && this.host.unwinding) return this.host.unwinding.reason;
       throw thrown;
     }
   }

@@ -38,6 +38,7 @@ export function encodeSnapshot(value: Plain): Uint8Array {
         const item = this[key];
         if (Object.is(item, -0)) return { $number: '-0' };
         if (typeof item === 'number' && !Number.isFinite(item)) return { $number: String(item) };
+        if (!isStorable(item)) refuseState(key);
         if (!ArrayBuffer.isView(item)) return converted;
         arrays.push(new Uint8Array(item.buffer, item.byteOffset, item.byteLength));
         return { $array: (item as StateArray)[Symbol.toStringTag], bytes: item.byteLength };
@@ -60,6 +61,20 @@ export function encodeSnapshot(value: Plain): Uint8Array {
   header.setUint32(20, text.length, true);
   header.setUint32(12, crc32(snapshot.subarray(16)), true);
   return snapshot;
+}
+
+/** False for what JSON would drop or spoil, so that the snapshot could not be restored. */
+function isStorable(item: unknown): boolean {
+  if (typeof item !== 'object') return typeof item !== 'bigint';
+  const type = Object.prototype.toString.call(item).slice('[object '.length, -1);
+  return type === 'Object' || type === 'Array' || Object.hasOwn(ARRAY_TYPES, type);
+}
+
+function refuseState(key: string): never {
+  throw new UsageError(
+    'bad-state',
+    `A snapshot cannot hold "${key}". A model's state takes numbers, booleans, strings, records, arrays, and ${Object.keys(ARRAY_TYPES).join(', ')}.`,
+  );
 }
 
 export function decodeSnapshot(snapshot: Uint8Array): Plain {
@@ -86,6 +101,7 @@ export function decodeSnapshot(snapshot: Uint8Array): Plain {
 function checkHeader(snapshot: Uint8Array): number {
   const isSnapshot =
     ArrayBuffer.isView(snapshot) &&
+    snapshot.BYTES_PER_ELEMENT === 1 &&
     new TextDecoder().decode(snapshot.subarray(0, MAGIC.length)) === MAGIC;
   if (!isSnapshot) refuseSnapshot('this is not a snapshot');
   if (snapshot.length < HEADER_BYTES) refuseSnapshot('it is cut short');

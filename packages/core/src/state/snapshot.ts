@@ -75,11 +75,16 @@ function load(kernel: Kernel, parts: PlainRecord): void {
   const { scheduler, store, memories } = kernel;
   // Timers are the host's, such as injected faults: they keep their distance from now.
   const timers = scheduler.timers().map((timer) => [timer, timer.due - scheduler.now] as const);
+  const { hz } = scheduler;
   for (const [name, saved] of Object.entries(parts)) store.parts.get(name)!.load(saved);
   if (!(Number.isSafeInteger(scheduler.now) && scheduler.hz > 0))
     throw new RangeError('The time is impossible.');
-  for (const [timer, distance] of timers) scheduler.queue(timer, scheduler.now + distance);
+  for (const [timer, cycles] of timers) {
+    const distance = timer.inSeconds ? Math.round((cycles * scheduler.hz) / hz) : cycles;
+    scheduler.queue(timer, scheduler.now + distance);
+  }
   for (const part of store.parts.values()) part.restored?.();
   for (const region of memories.regions) memories.wrote(region, 0, region.bytes.length);
   kernel.rcc.supplyAll();
+  kernel.runner.afterRestore();
 }

@@ -44,6 +44,8 @@ export class FlagBlocks {
   setHalted(halted: boolean): void {
     this.halted = halted;
     const { bank, layout } = this.debug;
+    // SysTick does not count in Debug state (ARMv7-M, B3.3.1).
+    this.kernel.sites.get('SysTick')!.setFrozen(halted);
     for (const site of this.kernel.sites.values()) {
       if (!site.instance.debugFreeze) continue;
       const [register, bit] = site.instance.debugFreeze;

@@ -1,3 +1,4 @@
+import { UsageError } from '../errors';
 import type { StateStore } from '../state/store';
 import type { Event, Scheduler } from './scheduler';
 
@@ -56,8 +57,10 @@ class ClockAlarm implements Alarm {
   }
 
   at(cycle: number): void {
+    const due = this.clock.cpuCycleOf(cycle);
+    if (Number.isNaN(due)) throw new UsageError('bad-model', 'A model set an alarm for cycle NaN.');
     this.cycle = cycle;
-    this.scheduler.queue(this.event, Math.max(this.clock.cpuCycleOf(cycle), this.scheduler.now));
+    this.scheduler.queue(this.event, Math.max(due, this.scheduler.now));
   }
 
   after(cycles: number): void {
@@ -113,6 +116,8 @@ export class ClockDomain implements ExternalClock {
   }
 
   setHz(hz: number): void {
+    if (!(hz >= 0 && hz < Infinity))
+      throw new UsageError('bad-clock', `${this.name} cannot run at ${hz} Hz.`);
     this.state.ownHz = hz;
     this.setPeriod(hz && this.scheduler.hz / hz);
   }
@@ -146,7 +151,7 @@ export class ClockDomain implements ExternalClock {
     if (cycles <= 0) return;
     const target = this.cpuCycleOf(this.cycles + cycles);
     if (target > this.scheduler.quietUntil())
-      throw new RangeError('A model skipped past quietCycles().');
+      throw new UsageError('bad-model', 'A model skipped past quietCycles().');
     this.scheduler.now = target;
   }
 

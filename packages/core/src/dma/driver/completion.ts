@@ -1,3 +1,4 @@
+import { UsageError } from '../../errors';
 import { HalStatus } from '../../hal/status';
 import { ALL_EVENTS, DmaEvent, streamRegisters } from '../registers';
 import type { DmaHandle } from './handle';
@@ -27,7 +28,8 @@ export function serveStream(handle: DmaHandle): void {
     const control = unit.registers.read(CR);
     handle.call(CR.DBM.isSet(control) && CR.CT.isSet(control) ? 'm1HalfComplete' : 'halfComplete');
   }
-  if (events & COMPLETE) {
+  // The half callback may have stopped the transfer.
+  if (events & COMPLETE && (!(events & HALF) || unit.interrupts() & COMPLETE)) {
     if (handle.state === DmaState.ABORT) {
       // Abort_IT relies on this interrupt, which the abort itself causes.
       unit.setInterrupts(ALL_EVENTS, false);
@@ -76,6 +78,9 @@ export function serveChannel(handle: DmaHandle): void {
 }
 
 export function poll(handle: DmaHandle, level: 'full' | 'half', timeoutTicks: number): HalStatus {
+  if (level !== 'full' && level !== 'half') {
+    throw new UsageError('bad-argument', `A poll's level is 'full' or 'half', not ${level}.`);
+  }
   const { unit, mcu, mux } = handle;
   if (handle.state !== DmaState.BUSY || unit.registers.isSet(unit.circularBit)) {
     handle.errorCode = handle.state === DmaState.BUSY ? DmaError.NOT_SUPPORTED : DmaError.NO_XFER;

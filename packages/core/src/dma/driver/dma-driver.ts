@@ -1,5 +1,7 @@
+import { requireObject } from '../../arguments';
 import { UsageError } from '../../errors';
 import type { Callbacks } from '../../hal/callbacks';
+import { requireMcu } from '../../hal/connect';
 import { HAL_MAX_DELAY, HalStatus } from '../../hal/status';
 import type { Mcu } from '../../mcu';
 import { ALL_EVENTS, DmaEvent, streamRegisters } from '../registers';
@@ -44,6 +46,7 @@ export class DmaDriver {
     readonly instance: string,
     options: DmaDriverOptions = {},
   ) {
+    requireMcu(mcu, 'A DMA driver');
     this.Init = { ...defaultInit(), ...options.init };
     this.callbacks = { ...options.callbacks };
     this.handle = new DmaHandle(mcu, instance, this);
@@ -85,14 +88,18 @@ export class DmaDriver {
     }
     const selection = this.#selection();
     handle.lock.release();
-    this.mcu.kernel.dma.claimed.add(this.instance);
     if (!handle.disable()) return this.#timeOut();
     const fits = handle.unit.configure(Init, handle.mux ? 0 : selection);
     handle.mux?.select(selection);
     handle.unit.clearFlags(ALL_EVENTS);
     handle.finish();
     handle.errorCode = fits ? DmaError.NONE : DmaError.PARAM;
-    if (!fits) handle.state = DmaState.RESET;
+    const { claimed } = this.mcu.kernel.dma;
+    if (fits) claimed.set(this.instance, this);
+    else {
+      claimed.delete(this.instance);
+      handle.state = DmaState.RESET;
+    }
     return fits ? HalStatus.OK : HalStatus.ERROR;
   }
 
@@ -132,7 +139,7 @@ export class DmaDriver {
       'HAL_DMAEx_MultiBufferStart',
       source,
       destination,
-      secondBuffer,
+      secondBuffer ?? noSecondBuffer(),
       items,
       false,
     );
@@ -149,7 +156,7 @@ export class DmaDriver {
       'HAL_DMAEx_MultiBufferStart_IT',
       source,
       destination,
-      secondBuffer,
+      secondBuffer ?? noSecondBuffer(),
       items,
       true,
     );
@@ -202,7 +209,7 @@ export class DmaDriver {
 
   /** Needs a ready handle. */
   registerCallback(name: DmaCallbackName, callback: (dma: DmaDriver) => void): HalStatus {
-    return this.#setCallbacks([name], callback);
+    return typeof callback === 'function' ? this.#setCallbacks([name], callback) : HalStatus.ERROR;
   }
 
   unregisterCallback(name: DmaCallbackName | 'all'): HalStatus {
@@ -210,6 +217,7 @@ export class DmaDriver {
   }
 
   configMuxSync(sync: DmaMuxSync): HalStatus {
+    requireObject(sync, "The DMAMUX's settings");
     const { mux, state } = this.handle;
     if (!mux) return this.#refuse(DmaError.NOT_SUPPORTED);
     if (state !== DmaState.READY) return this.#refuse(DmaError.BUSY);
@@ -219,6 +227,7 @@ export class DmaDriver {
 
   /** Needs `Init.Request` to be a generator, such as `GENERATOR0`. */
   configMuxRequestGenerator(generator: DmaMuxGenerator): HalStatus {
+    requireObject(generator, "The DMAMUX's settings");
     const { mux, state } = this.handle;
     if (!mux || mux.generator < 0) return this.#refuse(DmaError.PARAM);
     return state === DmaState.READY && mux.configureGenerator(generator)
@@ -364,4 +373,8 @@ export class DmaDriver {
     this.handle.state = DmaState.TIMEOUT;
     return HalStatus.TIMEOUT;
   }
+}
+
+function noSecondBuffer(): never {
+  throw new UsageError('bad-buffer', 'A double-buffered transfer needs a second buffer.');
 }

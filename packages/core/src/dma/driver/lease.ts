@@ -1,4 +1,6 @@
+import { requireObject } from '../../arguments';
 import { SimulationError } from '../../errors';
+import { requireMcu } from '../../hal/connect';
 import { expectOk } from '../../hal/status';
 import type { Mcu } from '../../mcu';
 import { unitPlaces } from '../registers';
@@ -8,7 +10,7 @@ import { DmaState, type DmaInit } from './types';
 export interface DmaLease {
   /** Initialised, with its clock on and its interrupt attached. */
   readonly driver: DmaDriver;
-  /** Stops it, detaches its interrupt and frees it for others. */
+  /** Stops it, detaches its interrupt and frees it for others. A reset ends a lease too. */
   release(): void;
 }
 
@@ -17,11 +19,16 @@ export interface DmaLease {
  * work of an MSP hook, for code that does not care which one it gets.
  */
 export function leaseDma(mcu: Mcu, init: Partial<DmaInit>): DmaLease {
+  requireMcu(mcu, 'leaseDma()');
+  requireObject(init, "A DMA's settings");
   const { dma: fabric } = mcu.kernel;
   const { dma, name: chip } = mcu.device;
   const copies = init.Direction === 'memory-to-memory';
   const routes = copies ? undefined : fabric.wiringOf(String(init.Request)).routes;
-  const busy = new Set([...fabric.claimed, ...fabric.runningUnits().map((unit) => unit.name)]);
+  const busy = new Set([
+    ...fabric.claimed.keys(),
+    ...fabric.runningUnits().map((unit) => unit.name),
+  ]);
   const place = unitPlaces(dma).find(({ name, controller }) => {
     if (busy.has(name)) return false;
     return copies
@@ -38,17 +45,41 @@ export function leaseDma(mcu: Mcu, init: Partial<DmaInit>): DmaLease {
   mcu.rcc.enableClock(place.controller);
   if (dma.mux) mcu.rcc.enableClock('DMAMUX1');
   const driver = new DmaDriver(mcu, place.name, { init });
-  expectOk(driver.init(), 'HAL_DMA_Init');
-  const detach = mcu.nvic.attach(place.name, () => driver.irqHandler());
+  let detach: () => void;
+  try {
+    expectOk(driver.init(), 'HAL_DMA_Init');
+    detach = mcu.nvic.attach(place.name, () => driver.irqHandler());
+  } catch (thrown) {
+    giveBack(driver);
+    throw thrown;
+  }
   return {
     driver,
     release() {
       try {
-        if (driver.state === DmaState.BUSY) driver.abort();
-        driver.deInit();
+        giveBack(driver);
       } finally {
         detach();
       }
     },
   };
+}
+
+/** Leaves the hardware alone if a reset or another driver has taken it over. */
+function giveBack(driver: DmaDriver): void {
+  const { instance, handle } = driver;
+  const { dma: fabric } = driver.mcu.kernel;
+  const holds = () => fabric.claimed.get(instance) === driver;
+  try {
+    if (holds() && driver.state === DmaState.BUSY) driver.abort();
+    if (holds()) driver.deInit();
+  } finally {
+    // A program that has met its time limit has no bus left to do this with.
+    if (holds()) {
+      fabric.abandon(instance);
+      fabric.claimed.delete(instance);
+    }
+    handle.finish();
+    handle.state = DmaState.RESET;
+  }
 }

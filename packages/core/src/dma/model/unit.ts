@@ -5,7 +5,7 @@ import { formatHex } from '../../format';
 import { Point } from '../../observe/faults';
 import type { DmaTransfer, Line } from '../../peripheral';
 import type { Kernel } from '../../runtime/kernel';
-import { DmaEvent, type UnitPlace } from '../registers';
+import { ALL_EVENTS, DmaEvent, type UnitPlace } from '../registers';
 import type { DmaController } from './controller';
 import type { RequestSource } from './request-line';
 import { Runs } from './runs';
@@ -101,6 +101,13 @@ export abstract class DmaUnit {
   clearEvents(events: number): void {
     this.state.events &= ~events;
     this.updateInterrupt();
+  }
+
+  abandon(): void {
+    const { running } = this.state;
+    this.disable();
+    this.clearEvents(ALL_EVENTS);
+    if (running) this.trace('stop');
   }
 
   protected targetStalls(): boolean {
