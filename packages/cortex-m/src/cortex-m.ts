@@ -37,6 +37,7 @@ class CortexM implements api.Cpu {
     block.onRestore(() => {
       if (this.#machine) this.#machine.idle.dueAt = 0;
       core.polling.reads = 0;
+      port.setHalted(core.debug.reason !== undefined);
       core.exceptions.current = port.nvic.state.current;
       this.#takeCharge(core.activity !== 'off');
     });

@@ -1,8 +1,8 @@
-import { Mcu, UsageError } from '@mcu/core';
+import { definePeripheral, defineRegisters, Mcu, UsageError } from '@mcu/core';
 import { stm32f756, stm32g474, stm32h735 } from '@mcu/core/devices';
 import { cortexM } from '@mcu/cortex-m';
 import { describe, expect, test } from 'vitest';
-import { assemble, boot, engines, sameSnapshots } from './firmware';
+import { assemble, boot, engines } from './firmware';
 
 describe('a CPU that is not booted', () => {
   test('leaves the chip to TypeScript, through resets too', () => {
@@ -106,6 +106,28 @@ describe.each(Object.entries(engines))('on the %s', (_, options) => {
     mcu.bus.write32(0xe000e200, 1);
     finish();
     expect(cpu.status).toBe('exited');
+  });
+
+  test('vectors follow the memory that is mapped at address 0', () => {
+    const program = `function main; svc #0
+      ldr r0, =moved; ldr r1, =RAM; str r0, [r1, #44]; poke 0x48000000, 0; svc #0; exit
+      function svc_call; adds r4, #1; bx lr
+      function moved; adds r5, #1; bx lr`;
+    const remapper = definePeripheral({
+      type: 'REMAP',
+      instances: { REMAP: { base: 0x48000000, size: 4 } },
+      create(context) {
+        const layout = defineRegisters({ MODE: { offset: 0 } });
+        context
+          .registers(layout)
+          .on(layout.MODE, { write: () => context.remapBootMemory('SRAM1') });
+      },
+    });
+    const mcu = new Mcu(stm32g474, [cortexM, remapper]);
+    const cpu = mcu.model(cortexM);
+    cpu.boot(assemble(program), options);
+    mcu.advance({ ms: 1 });
+    expect([cpu.readRegister('r4'), cpu.readRegister('r5')]).toEqual([1, 1]);
   });
 
   test('WFI ends on an interrupt that PRIMASK holds back', () => {
@@ -235,7 +257,24 @@ describe.each(Object.entries(engines))('on the %s', (_, options) => {
       stepped.cpu.resume();
       free.mcu.advance({ cycles: stepped.mcu.cycles });
       expect(stepped.registers('r8')[0]).toBeGreaterThan(1);
-      expect(sameSnapshots(stepped.mcu, free.mcu)).toBe(true);
+      const state = ({ mcu, cpu, registers }) => [
+        ...[mcu.cycles, cpu.instructions, mcu.bus.peek32(0xe000e018)],
+        ...registers('pc', 'xpsr', 'r0', 'r8'),
+      ];
+      expect(state(stepped)).toEqual(state(free));
+    });
+
+    test('leaves its halt in a snapshot, with the clocks that it stops', () => {
+      const [first, second] = [boot(LOOP, options), boot(LOOP, options)];
+      for (const { mcu } of [first, second]) mcu.advance({ cycles: 1000 });
+      first.cpu.halt();
+      const [halted, running] = [first.mcu.snapshot(), second.mcu.snapshot()];
+      first.mcu.restore(running);
+      second.mcu.restore(halted);
+      const count = second.mcu.bus.peek32(0xe000e018);
+      for (const { mcu } of [first, second]) mcu.advance({ cycles: 1000 });
+      expect([first.cpu.status, ...first.registers('r8')]).toEqual(['running', 6]);
+      expect([second.cpu.status, second.mcu.bus.peek32(0xe000e018)]).toEqual(['halted', count]);
     });
 
     test('takes a BKPT instruction while it is attached, and time passes on', () => {

@@ -171,6 +171,14 @@ describe('the translator', () => {
     expect(registers('r9')).toEqual([100000]);
   });
 
+  test.each(['adds r0, #1', 'adds r0, #1; bne 1f; udf #0; 1:'])(
+    'takes a long run of `%s`',
+    (code) => {
+      const program = `function main; .rept 3000; ${code}; .endr; exit`;
+      expect(boot(program, engines.translator).finish().registers('r10')).toEqual([3000]);
+    },
+  );
+
   test('starts afresh when its cache is full', () => {
     const { cpu, registers } = boot(
       `function main; adr r4, first + 1; movw r5, #2200

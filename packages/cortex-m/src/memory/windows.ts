@@ -22,7 +22,8 @@ export class Window {
   constructor(
     /** Signed, like every address inside the CPU. */
     readonly base: number,
-    readonly size: number,
+    /** 0 once the window is gone, so that no site that remembers it can use it. */
+    public size: number,
     readonly offset: number,
     readonly readOnly: boolean,
     /** The offset of its first guard byte. */
@@ -67,7 +68,10 @@ export class Windows {
       if (adjoins) last.size += bytes.length;
       else runs.push({ base, size: bytes.length, offset: bytes.byteOffset, readOnly });
     }
-    for (const window of this.all) if (window.guards) this.fill(window, 0, window.size, 0);
+    for (const window of this.all) {
+      if (window.guards) this.fill(window, 0, window.size, 0);
+      window.size = 0;
+    }
     this.all = [];
     let guardOffset = GUARD_MAP;
     for (const { base, size, offset, readOnly } of runs.slice(0, MAX_WINDOWS)) {

@@ -48,7 +48,7 @@ export class Debug {
     this.core.disturb();
   }
 
-  /** A snapshot holds whether the core is halted, and the chip's frozen clocks with it. */
+  /** From a snapshot. The caller tells the chip, once all its parts are loaded. */
   restore(halted: boolean): void {
     this.reason = halted ? { kind: 'request' } : undefined;
     this.frozen = halted;

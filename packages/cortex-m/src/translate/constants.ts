@@ -1,4 +1,6 @@
 import type { Core } from '../core';
+import { NONE } from '../decode/operation';
+import { extend } from '../execute/alu';
 import type { Instruction } from '../execute/instruction';
 import { READ_GUARDS } from '../memory/guard';
 
@@ -18,4 +20,12 @@ export function readConstant(
   const unreadable = core.windows.guardsAt(window, address, size) & READ_GUARDS;
   if ((unreadable << 2) & ~instruction.guards) return undefined;
   return core.port.bus.peek(address >>> 0, size as 1 | 2 | 4) | 0;
+}
+
+/** The value that a load takes from a literal pool in flash, if it is such a load. */
+export function literalOf(core: Core, instruction: Instruction): number | undefined {
+  const { op, rn, imm, width, signed } = instruction;
+  const value =
+    op === 'ldr' && rn === NONE ? readConstant(core, instruction, imm, width) : undefined;
+  return value && extend(value, 8 * width, signed);
 }

@@ -3,6 +3,7 @@ import { ALWAYS, LR, PC, SP } from '../decode/operation';
 import { advanceIt, setsFlags } from '../execute/alu';
 import type { Instruction } from '../execute/instruction';
 import type { CodeCache } from '../memory/code-cache';
+import { literalOf } from './constants';
 import { jumpTableOf } from './jump-table';
 import { Node, type CallStack } from './node';
 import { Arrival } from './translation';
@@ -91,7 +92,11 @@ export class Explorer {
       return;
     }
     let body = node;
-    if (it !== 0 && it >> 4 < ALWAYS && !(canSelect(instruction) && !setsFlags(instruction, it))) {
+    const conditional = it !== 0 && it >> 4 < ALWAYS;
+    const simple =
+      canSelect(instruction) || (!jumps && literalOf(this.core, instruction) !== undefined);
+    node.selects = conditional && simple && !setsFlags(instruction, it);
+    if (conditional && !node.selects) {
       node.kind = 'condition';
       node.next = following();
       body = node.taken = new Node(node.address, it, calls);

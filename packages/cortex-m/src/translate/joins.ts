@@ -47,8 +47,8 @@ export class Joins {
     this.writer.known = common;
   }
 
-  /** Just before a loop's start. */
-  enterLoop(header: Node): void {
+  /** Just before a loop's start. Gives what stands for the loop among the writer's labels. */
+  enterLoop(header: Node): unknown {
     const { writer } = this;
     const start = { ...knowNothing(), cached: loopRegisters(header.body!) };
     // Nothing in a loop without calls can change the FPU's settings.
@@ -57,17 +57,13 @@ export class Joins {
     writer.emit(fitLoop(writer.known, start, header));
     this.loopStarts.set(header, start);
     writer.known = { ...start };
+    return start;
   }
 
   jumpBack(header: Node): void {
     const { writer } = this;
     const start = this.loopStarts.get(header)!;
     writer.emit([fitLoop(writer.known, start, header), br(writer.depthOf(start))]);
-  }
-
-  /** What stands for a loop among the writer's labels. */
-  labelOfLoop(header: Node): unknown {
-    return this.loopStarts.get(header);
   }
 }
 

@@ -34,6 +34,8 @@ export class Node {
   next: Node | undefined = undefined;
   taken: Node | undefined = undefined;
   cases: Node[] = [];
+  /** Whether it is conditional, and picks its result instead of branching. */
+  selects = false;
   /** Where the table of a switch lies. */
   table = 0;
 

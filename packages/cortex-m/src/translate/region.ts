@@ -1,11 +1,11 @@
 import { SKIPPED_CYCLES } from '../decode/cycles';
-import { ALWAYS, LR, NONE } from '../decode/operation';
+import { LR, NONE } from '../decode/operation';
 import { GUARD_MASK, TARGET } from '../scratch';
 import type { Code } from '../wasm/encoding';
 import * as wasm from '../wasm/instructions';
 import { i32, i64, local } from '../wasm/instructions';
 import { isEnd } from './arrange';
-import { canSelect, emitInstruction } from './emit/emitters';
+import { emitInstruction } from './emit/emitters';
 import { emitJumpLoad } from './emit/memory';
 import { conditionHolds, storeFlags } from './flags';
 import type { Node } from './node';
@@ -15,6 +15,9 @@ import { costOf } from './lookahead';
 import { Service } from './services';
 import { isNegative, loadWord, masked, storeWord } from './words';
 import { fuelAfter, knowNothing, type Writer } from './writer';
+
+/** The node to write right here, unless the path has ended. */
+type Next = Node | undefined;
 
 /** Writes an arranged region's flow of control. Every path ends in a jump or a return. */
 export class RegionWriter {
@@ -38,34 +41,35 @@ export class RegionWriter {
     return w.finish();
   }
 
-  /** A node, and all that it dominates. */
-  private tree(node: Node): void {
+  /** A node, and all that it dominates. It loops rather than recurses, since regions are long. */
+  private tree(root: Next): void {
     const { w, joins } = this;
-    this.openLabels(node.afterLoop);
-    if (node.body) {
-      joins.enterLoop(node);
-      w.open(wasm.LOOP, joins.labelOfLoop(node));
+    /** What follows the end of each open block; `undefined` for a loop. */
+    const open: Next[] = [];
+    const openLabels = (nodes: readonly Node[]) => {
+      for (const node of nodes.toReversed()) {
+        w.open(wasm.BLOCK, node);
+        open.push(node);
+      }
+    };
+    for (let node = root; node || open.length > 0;) {
+      if (!node) {
+        w.close();
+        node = open.pop();
+        if (node) joins.meet(node);
+        continue;
+      }
+      openLabels(node.afterLoop);
+      if (node.body) {
+        w.open(wasm.LOOP, joins.enterLoop(node));
+        open.push(undefined);
+      }
+      openLabels(node.inner);
+      node = this.node(node);
     }
-    this.openLabels(node.inner);
-    this.node(node);
-    this.closeLabels(node.inner);
-    if (node.body) w.close();
-    this.closeLabels(node.afterLoop);
   }
 
-  private openLabels(nodes: readonly Node[]): void {
-    for (let index = nodes.length - 1; index >= 0; index--) this.w.open(wasm.BLOCK, nodes[index]);
-  }
-
-  private closeLabels(nodes: readonly Node[]): void {
-    for (const node of nodes) {
-      this.w.close();
-      this.joins.meet(node);
-      this.tree(node);
-    }
-  }
-
-  private go(from: Node, to: Node): void {
+  private go(from: Node, to: Node): Next {
     const { w } = this;
     if (isEnd(to)) {
       w.begin(to);
@@ -74,10 +78,11 @@ export class RegionWriter {
       else w.leave(i32.const(to.address | 1));
     } else if (to.order <= from.order) this.joins.jumpBack(to);
     else if (to.labelled) this.joins.jumpForward(to);
-    else this.tree(to);
+    else return to;
+    return undefined;
   }
 
-  private node(node: Node): void {
+  private node(node: Node): Next {
     const { w } = this;
     w.begin(node);
     if (w.known.covered < costOf(node)) {
@@ -91,7 +96,9 @@ export class RegionWriter {
       case 'interpreted':
         return this.interpreted(node);
       case 'condition':
-        w.when(conditionHolds(w.known.flags, node.it >> 4), () => this.go(node, node.taken!));
+        w.when(conditionHolds(w.known.flags, node.it >> 4), () =>
+          this.tree(this.go(node, node.taken!)),
+        );
         w.spend(SKIPPED_CYCLES);
         return this.go(node, node.next!);
       case 'branch':
@@ -99,25 +106,31 @@ export class RegionWriter {
       case 'call':
         return this.call(node);
       case 'switch':
-        return this.switch(node);
+        this.switch(node);
+        return undefined;
       default:
         return this.indirect(node);
     }
   }
 
-  private plain(node: Node): void {
+  private plain(node: Node): Next {
     const { w } = this;
     const instruction = node.instruction!;
-    const condition = node.it === 0 ? ALWAYS : node.it >> 4;
-    if (condition < ALWAYS && canSelect(instruction) && !w.setsFlags)
-      w.predicate = conditionHolds(w.known.flags, condition);
+    if (node.selects) w.predicate = conditionHolds(w.known.flags, node.it >> 4);
     emitInstruction(w, instruction);
+    // The full cost is taken below, so a skipped instruction gets the difference back.
+    if (w.predicate && instruction.cycles !== SKIPPED_CYCLES) {
+      const refund = i64.const((instruction.cycles - SKIPPED_CYCLES) * 2 ** 32);
+      w.emit(
+        local.set(FUEL, i64.add(local.get(FUEL), wasm.select(w.predicate, i64.const(0), refund))),
+      );
+    }
     w.predicate = undefined;
     w.spend(instruction.cycles);
-    this.go(node, node.next!);
+    return this.go(node, node.next!);
   }
 
-  private interpreted(node: Node): void {
+  private interpreted(node: Node): Next {
     const { w } = this;
     const number = i32.const(w.handover('always'));
     w.emit(storeFlags(w.known.flags));
@@ -128,10 +141,10 @@ export class RegionWriter {
       const handle = wasm.call(Service.dispatch, local.get(FUEL), until, local.get(DEPTH));
       w.emit(wasm.when(i32.ne(loadWord(TARGET), until), local.set(FUEL, handle)));
     }
-    this.resume(node);
+    return this.resume(node);
   }
 
-  private call(node: Node): void {
+  private call(node: Node): Next {
     const { w } = this;
     const { op, imm, rm, end } = node.instruction!;
     const target = op === 'bl' ? i32.const(imm | 1) : w.keep(w.get(rm));
@@ -143,32 +156,34 @@ export class RegionWriter {
     w.emit([storeFlags(flags), storeWord(TARGET, target)]);
     const until = [i32.const(end | 1), local.get(DEPTH)];
     w.emit(local.set(FUEL, wasm.call(Service.dispatch, fuelAfter(cycles, instructions), ...until)));
-    this.resume(node);
+    return this.resume(node);
   }
 
   /** Goes on after other code has run, if that has come back to the next instruction. */
-  private resume(node: Node): void {
+  private resume(node: Node): Next {
     const { w } = this;
     const giveUp = wasm.returnWith(local.get(FUEL));
-    if (!node.next) return w.emit(giveUp);
-    w.emit(wasm.when(i32.ne(loadWord(TARGET), i32.const(node.next.address | 1)), giveUp));
+    const { next } = node;
+    w.emit(
+      next ? wasm.when(i32.ne(loadWord(TARGET), i32.const(next.address | 1)), giveUp) : giveUp,
+    );
     w.known = knowNothing();
-    this.go(node, node.next);
+    return next && this.go(node, next);
   }
 
-  private branch(node: Node): void {
+  private branch(node: Node): Next {
     const { w } = this;
     const { op, rn, condition, cycles, end } = node.instruction!;
     const take = () => {
       if (op === 'bl') w.set(LR, i32.const(end | 1));
       w.spend(costOf(node));
-      this.go(node, node.taken!);
+      return this.go(node, node.taken!);
     };
     if (!node.next) return take();
-    if (op === 'b') w.when(conditionHolds(w.known.flags, condition), take);
-    else w.when(op === 'cbz' ? i32.eqz(w.get(rn)) : w.get(rn), take);
+    if (op === 'b') w.when(conditionHolds(w.known.flags, condition), () => this.tree(take()));
+    else w.when(op === 'cbz' ? i32.eqz(w.get(rn)) : w.get(rn), () => this.tree(take()));
     w.spend(cycles);
-    this.go(node, node.next);
+    return this.go(node, node.next);
   }
 
   private switch(node: Node): void {
@@ -187,11 +202,11 @@ export class RegionWriter {
       w.close();
       w.known = { ...known };
       w.spend(costOf(node));
-      this.go(node, target);
+      this.tree(this.go(node, target));
     }
   }
 
-  private indirect(node: Node): void {
+  private indirect(node: Node): Next {
     const { w } = this;
     const instruction = node.instruction!;
     const { op, rn, rm } = instruction;
@@ -201,8 +216,9 @@ export class RegionWriter {
       w.stopIf(isNegative(target));
     }
     w.spend(costOf(node));
-    if (!node.taken) return w.leave(target);
-    w.when(i32.ne(target, i32.const(node.taken.address | 1)), () => w.leave(target));
-    this.go(node, node.taken);
+    const { taken } = node;
+    if (taken) w.when(i32.ne(target, i32.const(taken.address | 1)), () => w.leave(target));
+    else w.leave(target);
+    return taken && this.go(node, taken);
   }
 }

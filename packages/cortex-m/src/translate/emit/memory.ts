@@ -1,10 +1,9 @@
-import { NONE, PC, type MemoryOp } from '../../decode/operation';
-import { extend } from '../../execute/alu';
+import { PC, type MemoryOp } from '../../decode/operation';
 import type { Instruction } from '../../execute/instruction';
 import { EXCLUSIVE } from '../../scratch';
 import type { Code } from '../../wasm/encoding';
 import { i32, when } from '../../wasm/instructions';
-import { readConstant } from '../constants';
+import { literalOf } from '../constants';
 import { isNegative, left, loadWord, plus, storeWord, ZERO } from '../words';
 import type { Writer } from '../writer';
 import type { Emitters } from './emitters';
@@ -17,8 +16,8 @@ export function writeBack(w: Writer, { rn, writeback }: Instruction): void {
 /** The result does not depend on any register. */
 function load(w: Writer, i: Instruction): Code {
   const { width, signed } = i;
-  const constant = i.rn === NONE ? readConstant(w.core, i, i.imm, width) : undefined;
-  if (constant !== undefined) return i32.const(extend(constant, 8 * width, signed));
+  const literal = literalOf(w.core, i);
+  if (literal !== undefined) return i32.const(literal);
   const { address, offset } = locate(w, i);
   if (width === 4) return i32.load(address, offset);
   if (width === 2) return (signed ? i32.load16S : i32.load16U)(address, offset);
