@@ -101,6 +101,8 @@ export interface PllFactor {
   readonly times: number;
   readonly min: number;
   readonly max: number;
+  /** Above 1, only even values are valid. */
+  readonly even?: boolean;
 }
 
 export interface PllDescription {

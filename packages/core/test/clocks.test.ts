@@ -177,6 +177,14 @@ describe('the clock helper', () => {
     );
   });
 
+  it("gives the H7's PLL no odd output divider above 1", () => {
+    for (const mhz of [70, 100, 111, 150]) {
+      const mcu = new Mcu(stm32h735);
+      mcu.rcc.configure({ cpuHz: mhz * 1e6 });
+      expect((fields(mcu, 'RCC', 'PLL1DIVR').P1 + 1) % 2).toBe(0);
+    }
+  });
+
   it('sets the flash latency and over-drive that the frequency needs', () => {
     const mcu = new Mcu(stm32f439);
     mcu.rcc.configure({ cpuHz: 180e6, pclk1Hz: 22.5e6 });

@@ -93,8 +93,10 @@ function findSystemClock(
   return best;
 }
 
-function valuesOf({ min, max, times }: PllFactor): number[] {
-  return Array.from({ length: (max - min) / times + 1 }, (_, step) => min + step * times);
+function valuesOf({ min, max, times, even }: PllFactor): number[] {
+  return Array.from({ length: (max - min) / times + 1 }, (_, step) => min + step * times).filter(
+    (value) => !even || value === 1 || value % 2 === 0,
+  );
 }
 
 function planBuses(device: Device, request: ClockRequest): Pick<ClockPlan, 'busCodes' | 'hclkHz'> {

@@ -135,7 +135,7 @@ export const rcc: Device['rcc'] = {
     sources: ['HSI', 'CSI', 'HSE', ''],
     m: { field: 'PLLCKSELR.DIVM1', plus: 0, times: 1, min: 1, max: 63 },
     n: { field: 'PLL1DIVR.N1', plus: 1, times: 1, min: 4, max: 512 },
-    p: { field: 'PLL1DIVR.P1', plus: 1, times: 1, min: 1, max: 128 },
+    p: { field: 'PLL1DIVR.P1', plus: 1, times: 1, min: 1, max: 128, even: true },
     fraction: ['PLLCFGR.PLL1FRACEN', 'PLL1FRACR.FRACN1'],
     outputEnable: 'PLLCFGR.DIVP1EN',
     inputOctave: 'PLLCFGR.PLL1RGE',
