@@ -2,7 +2,7 @@ import type { BusName, FieldPath, PllFactor, RegisterBit, ResetFlag } from '../d
 import { UsageError } from '../errors';
 import { RegisterPort } from '../hal/register-port';
 import type { Mcu } from '../mcu';
-import { defineRegisters, fieldAt, type RegisterLayout } from '../registers/layout';
+import { describedLayout, fieldAt, type RegisterLayout } from '../registers/layout';
 import { BUS_KEYS, planClocks, type ClockPlan, type ClockRequest } from './plan';
 import { ClockTree } from './tree';
 
@@ -165,7 +165,7 @@ export class RccDriver implements Rcc {
 
   private setBlockField(block: string, path: FieldPath, value: number): void {
     const { flagBlocks, peripherals } = this.mcu.device;
-    const layout = defineRegisters(flagBlocks[block]!.registers) as RegisterLayout;
+    const layout = describedLayout(flagBlocks[block]!.registers);
     new RegisterPort(this.mcu, block, peripherals[block]!.base).set(fieldAt(layout, path), value);
   }
 

@@ -4,7 +4,7 @@ import { formatHz } from '../format';
 import type { ResetCause } from '../peripheral';
 import type { Bank } from '../registers/bank';
 import {
-  defineRegisters,
+  describedLayout,
   fieldAt,
   type Field,
   type Register,
@@ -38,7 +38,7 @@ export class RccModel {
       );
     }
     this.description = kernel.device.rcc;
-    this.layout = defineRegisters(this.description.registers) as RegisterLayout;
+    this.layout = describedLayout(this.description.registers);
     this.bank = site.registers(this.layout);
     this.tree = new ClockTree(this.description, hseHz, (path) => this.get(path));
     for (const register of Object.values(this.layout)) {

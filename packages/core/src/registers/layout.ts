@@ -132,6 +132,15 @@ export function defineRegisters<const Specs extends RegisterSpecs>(
   return layout as RegisterLayout<Specs>;
 }
 
+const layouts = new WeakMap<RegisterSpecs, RegisterLayout>();
+
+/** The layout of registers in a chip's description. Layouts never change, so all its chips share one. */
+export function describedLayout(specs: RegisterSpecs): RegisterLayout {
+  let layout = layouts.get(specs);
+  if (!layout) layouts.set(specs, (layout = defineRegisters(specs) as RegisterLayout));
+  return layout;
+}
+
 /** Finds `REGISTER.FIELD`, the form in which chip descriptions name a field. */
 export function fieldAt(layout: RegisterLayout, path: string): Field {
   const [register, name] = path.split('.');

@@ -1,7 +1,7 @@
 import type { Device, FlagBlockDescription } from '../device';
 import { UsageError } from '../errors';
 import type { Bank } from '../registers/bank';
-import { defineRegisters, fieldAt, type RegisterLayout } from '../registers/layout';
+import { describedLayout, fieldAt, type RegisterLayout } from '../registers/layout';
 import type { Kernel } from '../runtime/kernel';
 import type { Site } from '../runtime/site';
 
@@ -58,7 +58,7 @@ function attachBlock(
   site: Site,
   block: FlagBlockDescription,
 ): { bank: Bank; layout: RegisterLayout } {
-  const layout = defineRegisters(block.registers) as RegisterLayout;
+  const layout = describedLayout(block.registers);
   const bank = site.registers(layout);
   const mirrors = (block.mirrors ?? []).map(
     ([from, to]) => [fieldAt(layout, from), fieldAt(layout, to)] as const,
