@@ -166,7 +166,8 @@ export class Core {
   /** Within a slice: gives models, traces and diagnostics the CPU's time, as far as that passes no event. */
   publishTime(): void {
     const { scheduler } = this.port;
-    scheduler.now = Math.min(this.time.now, scheduler.next);
+    const { now } = this.time;
+    scheduler.now = now < scheduler.next ? now : scheduler.next;
   }
 
   /** Makes the engine return to the run loop after this instruction. */

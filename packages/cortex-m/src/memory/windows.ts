@@ -49,6 +49,8 @@ export class AccessSite {
 /** The chip's memories as windows, with the guard bytes that keep the fast path honest. */
 export class Windows {
   all: Window[] = [];
+  /** By an address's top byte, so that an access to a register need not search. */
+  private readonly blocksWithMemory = new Uint8Array(256);
   private readonly bytes: Uint8Array;
 
   constructor(private readonly memories: ProcessorPort['memories']) {
@@ -79,11 +81,13 @@ export class Windows {
       if (guardEnd > scratchBytes) continue;
       const bit = 2 << this.all.length;
       this.all.push(new Window(base | 0, size, offset, readOnly, guardOffset, bit));
+      this.blocksWithMemory.fill(1, base >>> 24, ((base + size - 1) >>> 24) + 1);
       guardOffset = guardEnd;
     }
   }
 
   find(address: number, length: number): Window | undefined {
+    if (this.blocksWithMemory[address >>> 24] === 0) return undefined;
     for (const window of this.all) if (window.holds(address, length)) return window;
     return undefined;
   }

@@ -5,12 +5,12 @@ import { check, figure, race, type Benchmark, type Result } from '../harness';
 
 const command = join(import.meta.dirname, '../../../packages/cli/dist/mcu.js');
 
-/** Rounds for a few seconds under QEMU. */
+/** Rounds for about four seconds under QEMU. Node's start and the translator's warm-up count against us. */
 const WORKLOADS = [
-  { name: 'library', rounds: 1000, work: 'Firmware: printf, strtod, qsort, malloc', atLeast: 1 },
-  { name: 'control', rounds: 8000, work: 'Firmware: switches, callbacks, recursion', atLeast: 1 },
-  { name: 'signal', rounds: 6000, work: 'Firmware: float filters, FFT, libm', atLeast: 1 },
-  { name: 'integer', rounds: 10_000, work: 'Firmware: compression, CRC, 64 bits', atLeast: 1 },
+  { name: 'library', rounds: 3000, work: 'Firmware: printf, strtod, qsort, malloc', atLeast: 1 },
+  { name: 'control', rounds: 12_000, work: 'Firmware: switches, callbacks, recursion', atLeast: 1 },
+  { name: 'signal', rounds: 12_000, work: 'Firmware: float filters, FFT, libm', atLeast: 1 },
+  { name: 'integer', rounds: 20_000, work: 'Firmware: compression, CRC, 64 bits', atLeast: 1 },
   { name: 'exceptions', rounds: 1_000_000, work: 'Firmware: 4 million exceptions', atLeast: 3 },
 ];
 
