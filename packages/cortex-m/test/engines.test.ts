@@ -106,6 +106,15 @@ describe.each(Object.entries(engines))('on the %s, code that has run is replaced
     expect(registers('r8', 'r5')).toEqual([50, 100]);
   });
 
+  test('when a DMA transfer lands on it', () => {
+    const { registers } = boot(
+      `function main; poke RAM, ${returning(1)}; poke RAM + 256, ${returning(2)}; ${CALLS}
+      dma_copy RAM, RAM + 256, 1; movs r0, #50; 2: subs r0, #1; bne 2b; ${CALLS}; exit`,
+      options,
+    ).finish();
+    expect(registers('r5')).toEqual([100]);
+  });
+
   test('when it stores over its own next instruction, through an alias', () => {
     const { mcu, at, finish, registers } = boot(
       `function main; ldr r4, =0x10000001; ldr r2, =0x20018000; movs r5, #0; movw r1, #0x2000

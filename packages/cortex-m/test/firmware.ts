@@ -21,6 +21,8 @@ const PROLOGUE = `
   .macro exit; mov r10, r0; mov r9, r1; movs r0, #0x18; ldr r1, =0x20026; bkpt 0xab; .endm
   .macro tick_every cycles; poke 0xe000e014, \\cycles - 1; poke 0xe000e010, 7; .endm
   .macro enable_fpu; poke 0xe000ed88, 0xf00000; .endm
+  .macro dma_copy to, from, words; poke 0x40021048, 0x101; poke 0x4002000c, \\words
+    poke 0x40020010, \\from; poke 0x40020014, \\to; poke 0x40020008, 0x4ac1; .endm
   .equ RAM, 0x20000000; .equ STACK, 0x20008000
   .word STACK, main, ${vectors.join(', ')}
   function unexpected; b .; .size unexpected, 2

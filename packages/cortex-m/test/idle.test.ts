@@ -66,6 +66,17 @@ test('WFI sleeps until the next interrupt, however long that takes', () => {
   expect(cpu.instructions).toBeLessThan(10 * 3600);
 });
 
+test('a DMA transfer while the core sleeps ends the same with bursts and without', () => {
+  const image = assemble(`function main; tick_every 3000; dma_copy RAM + 16, 0x08000000, 4000
+    1: wfi; peek r0, 0x4002000c; add r8, r0; b 1b; ${COUNT_TICKS}`);
+  const [bursting, plain] = [true, false].map((bursts) => boot(image, {}, undefined, { bursts }));
+  for (const cycles of [7001, 50_000]) {
+    for (const { mcu } of [bursting, plain]) mcu.advance({ cycles });
+    expect(sameSnapshots(bursting.mcu, plain.mcu)).toBe(true);
+  }
+  expect(bursting.mcu.bus.peek32(0x20000010 + 4 * 3999)).toBe(0xffffffff);
+});
+
 test('a loop that polls a register is named, and one that has ended is not', () => {
   const { mcu, cpu, at } = boot(`function main; tick_every 1000; ldr r1, =0x40021000
     function wait_for_crystal; ldr r0, [r1]; lsls r0, #14; bpl wait_for_crystal
