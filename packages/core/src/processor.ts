@@ -6,6 +6,6 @@
  */
 export { defineProcessor, type ProcessorPort } from './runtime/processor-port';
 export type { Processor } from './runtime/runner';
-export type { AccessSize } from './bus/system-bus';
+export type * from './runtime/processor-views';
 export { Exception, FIRST_INTERRUPT } from './interrupts/exceptions';
 export { scbRegisters } from './interrupts/registers';

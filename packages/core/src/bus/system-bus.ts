@@ -3,12 +3,12 @@ import { BusError, UsageError } from '../errors';
 import { formatHex } from '../format';
 import type { Diagnostics } from '../observe/diagnostics';
 import type { Cell } from '../registers/bank';
+import type { AccessSize } from '../runtime/processor-views';
 import type { Scheduler } from '../time/scheduler';
 import type { MemoryMap, Region } from './memory-map';
 import { PAGE_SHIFT, type UnmodelledPeripherals } from './unmodelled';
 
-/** In bytes. */
-export type AccessSize = 1 | 2 | 4;
+export type { AccessSize };
 
 const WORDS_PER_PAGE = 1 << (PAGE_SHIFT - 2);
 /** The private peripheral bus. What has no model there reads 0 and ignores writes. */

@@ -1,34 +1,27 @@
 import type { Memory } from '../bus/memory';
-import type { MemoryMap } from '../bus/memory-map';
-import type { SystemBus } from '../bus/system-bus';
 import type { Device } from '../device';
-import type { Nvic } from '../interrupts/nvic';
-import type { Diagnostics } from '../observe/diagnostics';
 import type { Peripheral, PeripheralContext } from '../peripheral';
 import type { RegisterBank } from '../registers/bank';
-import type { Scheduler } from '../time/scheduler';
+import type {
+  ProcessorBus,
+  ProcessorDiagnostics,
+  ProcessorMemories,
+  ProcessorNvic,
+  ProcessorScheduler,
+} from './processor-views';
 import type { Processor } from './runner';
 
 /** A CPU's view of the chip. Time is in CPU cycles, and exceptions go by their number. */
 export interface ProcessorPort {
   readonly device: Device;
-  readonly scheduler: Pick<
-    Scheduler,
-    'now' | 'next' | 'hz' | 'seconds' | 'advanceTo' | 'step' | 'wake'
-  >;
-  readonly bus: Pick<
-    SystemBus,
-    'read' | 'write' | 'peek' | 'describe' | 'watch' | 'beginWatch' | 'onAccess'
-  >;
-  readonly memories: Pick<
-    MemoryMap,
-    'wasm' | 'buffer' | 'scratchBytes' | 'regions' | 'bootAlias' | 'find' | 'onWrite' | 'onRemap'
-  >;
+  readonly scheduler: ProcessorScheduler;
+  readonly bus: ProcessorBus;
+  readonly memories: ProcessorMemories;
   readonly memory: Memory;
-  readonly nvic: Omit<Nvic, 'reset' | 'ignored' | 'setIgnored' | 'levels' | 'changeLevel'>;
+  readonly nvic: ProcessorNvic;
   /** The stored values of `scbRegisters`, for VTOR and SCR. */
   readonly scb: RegisterBank;
-  readonly diagnostics: Pick<Diagnostics, 'report' | 'reports' | 'origin'>;
+  readonly diagnostics: ProcessorDiagnostics;
   /** A block inside the Cortex-M, such as the MPU. Its clock is the CPU's, and its reset the chip's. */
   addBlock(name: string, base: number): PeripheralContext;
   /** From now on `mcu.advance` and `mcu.waitUntil` run this CPU. `undefined` gives the chip back. */
