@@ -47,6 +47,7 @@ export default defineConfig(
   tseslint.configs.strict,
   {
     rules: {
+      curly: ['error', 'multi-line'],
       eqeqeq: 'error',
       // Indexing a typed array within its known bounds is everyday work in a simulator.
       '@typescript-eslint/no-non-null-assertion': 'off',

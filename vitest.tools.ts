@@ -35,9 +35,11 @@ const TOOLS: [debianPackage: string, present: boolean, tests: string[]][] = [
 /** The tests that cannot run on this machine. In CI, a missing tool is an error. */
 export function testsWithoutTools(): string[] {
   const missing = TOOLS.filter(([, present]) => !present);
-  if (CI && missing.length > 0)
+  if (CI && missing.length > 0) {
     throw new Error(`The tests need ${missing.map(([name]) => name).join(', ')}.`);
-  for (const [name, , tests] of missing)
+  }
+  for (const [name, , tests] of missing) {
     console.warn(`${name} is not installed, so these tests do not run: ${tests.join(', ')}`);
+  }
   return missing.flatMap(([, , tests]) => tests);
 }

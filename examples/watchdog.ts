@@ -26,6 +26,7 @@ for (const slowestJobMs of [24, 28]) {
   console.log(
     `Slowest job ${slowestJobMs} ms: ${refreshes} refreshes, ${mcu.resets.length} resets, margin ${formatSeconds(lateMarginSeconds)}`,
   );
-  for (const { code, time, message } of mcu.diagnostics)
+  for (const { code, time, message } of mcu.diagnostics) {
     console.log(`  [${code}] at ${formatSeconds(time)}: ${message}`);
+  }
 }

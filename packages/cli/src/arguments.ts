@@ -13,8 +13,9 @@ function quantity(
   const exponent = Object.hasOwn(exponents, unit) ? exponents[unit]! : NaN;
   // Dividing by a whole power of ten rounds once, so 5ms is the same number as 0.005.
   const value = exponent < 0 ? Number(amount) / 10 ** -exponent : Number(amount) * 10 ** exponent;
-  if (!Number.isFinite(value))
+  if (!Number.isFinite(value)) {
     throw new InvalidArgumentError(`Give a number with its unit, such as ${example}.`);
+  }
   return value;
 }
 
@@ -23,11 +24,12 @@ export function parseSeconds(text: string): number {
   if (text === '0') return 0;
   const [, amount, unit] = /^(.*\d)\s*(min|h|d)$/i.exec(text.trim()) ?? [];
   const example = '5ms, 250us or 2s';
-  if (unit)
+  if (unit) {
     return (
       quantity(amount!, { '': 0 }, example) *
       { min: 60, h: 3600, d: 86400 }[unit.toLowerCase() as 'h']
     );
+  }
   return quantity(text, { s: 0, ms: -3, us: -6, µs: -6, μs: -6, ns: -9 }, example);
 }
 
@@ -50,8 +52,9 @@ export function parseBytes(text: string): number {
 export function integerParser(min: number, max: number): (text: string) => number {
   return (text) => {
     const value = /^(-?\d+|0x[\da-f]+)$/i.test(text.trim()) ? Number(text) : NaN;
-    if (!(value >= min && value <= max))
+    if (!(value >= min && value <= max)) {
       throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
+    }
     return value;
   };
 }

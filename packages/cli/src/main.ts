@@ -108,8 +108,9 @@ async function perform(
   terminal: Terminal,
 ): Promise<number> {
   const { device, json = false, trace, traceOnly } = command.opts<CommonOptions>();
-  if (traceOnly && trace === undefined)
+  if (traceOnly && trace === undefined) {
     throw new UsageError('bad-option', '--trace-only needs --trace.');
+  }
   const job = new Job(command.name(), terminal, findDevice(device), json);
   try {
     if (trace !== undefined) await job.startTrace(trace, traceOnly);

@@ -30,11 +30,13 @@ test.each(['f417', 'f439', 'f756', 'l4a6', 'h735'])(
       output,
     );
     const expected = [];
-    for (let y = 2; y < 7; y++)
-      for (let x = 3; x < 7; x++)
+    for (let y = 2; y < 7; y++) {
+      for (let x = 3; x < 7; x++) {
         expected.push(
           (((13 * x) >> 3) << 11) | (((23 * y) >> 2) << 5) | ((255 - 7 * x - 9 * y) >> 3),
         );
+      }
+    }
     expect([status, readFileSync(output)]).toEqual([
       0,
       Buffer.from(Uint16Array.from(expected).buffer),
@@ -76,8 +78,9 @@ test.each([
 
 test('a captured JPEG is written without its padding, and as .raw with it', async () => {
   const path = scratchFolder();
-  for (const name of ['a.jpg', 'a.raw'])
+  for (const name of ['a.jpg', 'a.raw']) {
     await runMcu('capture', RAMP, '--format', 'jpeg', '-o', path(name));
+  }
   await runMcu('capture', RAMP, '--format', 'mono', '-o', path('b.jpeg'));
   const file = readFileSync(path('a.jpg'));
   expect(file.subarray(-2).toString('hex')).toBe('ffd9');

@@ -188,8 +188,9 @@ describe('--plot', () => {
         'Designed',
         'Quantised',
         'Frequency (Hz)',
-      ])
+      ]) {
         expect(svg).toContain(`>${label}`);
+      }
       expect(svg.length).toBeLessThan(100_000);
     },
   );

@@ -142,8 +142,9 @@ it('reads quantities as people type them', () => {
     1e8, 32768, 8e6, 16e6, 1e6,
   ]);
   expect(['8M', '512KiB', '0x1000'].map(parseBytes)).toEqual([8 << 20, 512 << 10, 4096]);
-  for (const text of ['5', '-1ms', 'ms', '5 apples', ''])
+  for (const text of ['5', '-1ms', 'ms', '5 apples', '']) {
     expect(() => parseSeconds(text)).toThrow(/with its unit/);
+  }
 });
 
 describe('an output', () => {
@@ -169,8 +170,9 @@ describe('an output', () => {
     symlinkSync(path('in'), path('soft'));
     linkSync(path('in'), path('hard'));
     files.read(path('in'), 100);
-    for (const name of ['in', 'soft', 'hard'])
+    for (const name of ['in', 'soft', 'hard']) {
       expect(() => files.write(path(name), '')).toThrow(/also an input|two outputs/);
+    }
     files.close();
     expect(readFileSync(path('in'), 'utf8')).toBe('precious');
   });

@@ -226,11 +226,12 @@ describe('snapshots', () => {
       [['--resume', file('good'), '--device', 'f439'], /it is of a stm32g474/],
       [['--resume', file('good'), CONSOLE], /not the firmware that the snapshot holds/],
       [['--resume', file('good'), '--save', file('good')], /also an input/],
-    ])
+    ]) {
       expect(await run(...args)).toMatchObject({
         status: 2,
         stderr: expect.stringMatching(reason),
       });
+    }
   });
 });
 

@@ -178,7 +178,7 @@ describe('CSV', () => {
 
   it('splits lines the same wherever the pieces end', () => {
     const bytes = Buffer.from('µ1\r\n2\r3\n\r\n4µ');
-    for (let cut = 2; cut < bytes.length; cut++)
+    for (let cut = 2; cut < bytes.length; cut++) {
       expect([...decodeLines([bytes.subarray(0, cut), bytes.subarray(cut)], 'file')]).toEqual([
         'µ1',
         '2',
@@ -186,6 +186,7 @@ describe('CSV', () => {
         '',
         '4µ',
       ]);
+    }
   });
 
   it('writes names and time stamps as text', () => {

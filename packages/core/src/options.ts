@@ -26,9 +26,11 @@ export interface McuOptions {
 export function checkOptions(options: McuOptions): void {
   requireObject(options, "A chip's options");
   const { hseHz = 0, ram = [], onDiagnostic } = options;
-  if (typeof hseHz !== 'number')
+  if (typeof hseHz !== 'number') {
     throw new UsageError('bad-clock', `hseHz must be a number, not ${typeof hseHz}.`);
-  if (!Array.isArray(ram) || !ram.every(isObject))
+  }
+  if (!Array.isArray(ram) || !ram.every(isObject)) {
     throw new UsageError('bad-ram', 'The ram option takes a list of { name, base, size }.');
+  }
   if (onDiagnostic !== undefined) requireFunction(onDiagnostic, 'onDiagnostic');
 }

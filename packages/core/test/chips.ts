@@ -61,9 +61,9 @@ export const definePump = (itemBytes = 4) =>
           request.runLength(DR, itemBytes, direction),
         );
         if (items === 0) return;
-        if (direction === 'push')
+        if (direction === 'push') {
           request.push(Uint8Array.from({ length: items * itemBytes }, () => state.produced++));
-        else for (const byte of request.pull(items)) state.log.push(byte);
+        } else for (const byte of request.pull(items)) state.log.push(byte);
         model.burstItems += items;
         clock.skip(items * period);
       }
@@ -105,8 +105,9 @@ export const definePump = (itemBytes = 4) =>
           served();
         },
         write(written) {
-          for (let byte = 0; byte < itemBytes; byte++)
+          for (let byte = 0; byte < itemBytes; byte++) {
             state.log.push((written >>> (8 * byte)) & 0xff);
+          }
           served();
         },
       });

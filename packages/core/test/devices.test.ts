@@ -25,10 +25,11 @@ describe.skipIf(!folder).each(allDevices)("the $name against ST's CMSIS header",
         ? fields.map((field) => [field.name, [field.lsb, field.width]])
         : Object.entries(fields);
       for (const [field, [lsb, width]] of places) {
-        if (!ignored.some((pattern) => pattern.test(field)))
+        if (!ignored.some((pattern) => pattern.test(field))) {
           expect([lsb, width], `${name}.${field}`).toEqual(
             reference.types[type][name].fields[field],
           );
+        }
       }
     }
   }
@@ -67,8 +68,9 @@ describe.skipIf(!folder).each(allDevices)("the $name against ST's CMSIS header",
 
   it('has the same RCC, PWR, FLASH and DBGMCU fields', () => {
     expectLayout(device.rcc.registers, 'RCC');
-    for (const [name, { registers }] of Object.entries(device.flagBlocks))
+    for (const [name, { registers }] of Object.entries(device.flagBlocks)) {
       expectLayout(registers, name);
+    }
   });
 
   it('gates each peripheral by the bit of its name', () => {

@@ -16,8 +16,16 @@ function setUp(device, init, options) {
   const chip = pumpChip(device, init.PeriphDataAlignment, options);
   const { driver: dma } = leaseDma(chip.mcu, init);
   const log = [];
-  for (const name of ['complete', 'halfComplete', 'm1Complete', 'm1HalfComplete', 'error', 'abort'])
+  for (const name of [
+    'complete',
+    'halfComplete',
+    'm1Complete',
+    'm1HalfComplete',
+    'error',
+    'abort',
+  ]) {
     dma.registerCallback(name, () => log.push(name));
+  }
   const done = () => chip.mcu.waitUntil('the DMA', () => dma.state === DmaState.READY);
   return { ...chip, dma, log, done, reg: (name) => register(chip.mcu, dma.instance, name) };
 }
@@ -547,13 +555,14 @@ describe('bursts', () => {
           const memory = mcu.memory.alloc(Uint8Array, 4096);
           memory.set(counting(4096, 3));
           if (copies) dma.startIT(memory, memory.subarray(offset), items);
-          else
+          else {
             dma.startIT(
               ...(init.Direction === 'peripheral-to-memory'
                 ? [PUMP_DR, memory]
                 : [memory, PUMP_DR]),
               items,
             );
+          }
           if (!copies) (init.Direction === 'peripheral-to-memory' ? produce : consume)(period);
           for (const cycles of pauses) {
             mcu.advance({ cycles });

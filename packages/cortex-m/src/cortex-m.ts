@@ -46,10 +46,12 @@ class CortexM implements api.Cpu {
   boot(image: FirmwareImage, options: api.CpuOptions = {}): void {
     const core = this.#core;
     const { port } = core;
-    if (!Array.isArray(image?.segments))
+    if (!Array.isArray(image?.segments)) {
       throw new UsageError('bad-image', 'boot() takes what loadImage() returns.');
-    if (core.debug.running)
+    }
+    if (core.debug.running) {
       throw new UsageError('cpu-running', 'The CPU cannot be booted from one of its listeners.');
+    }
     checkImageFits(image, port.device, port.memories.regions);
     this.configure(options);
     for (const { address, bytes } of image.segments) port.memory.write(address, bytes);
@@ -68,8 +70,9 @@ class CortexM implements api.Cpu {
   }
 
   configure({ engine, translateAfter, skipIdle }: api.CpuOptions): void {
-    if (engine !== undefined && engine !== 'jit' && engine !== 'interpreter')
+    if (engine !== undefined && engine !== 'jit' && engine !== 'interpreter') {
       throw new UsageError('bad-option', `The engine is jit or interpreter, not ${engine}.`);
+    }
     if (
       translateAfter !== undefined &&
       !(Number.isInteger(translateAfter) && translateAfter >= 0)

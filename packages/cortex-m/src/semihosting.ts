@@ -168,8 +168,9 @@ function serve(host: SemihostingHost, operation: number, parameter: number): num
 function open(host: SemihostingHost, nameBytes: Uint8Array, mode: number): number {
   const name = new TextDecoder().decode(nameBytes);
   if (name === ':tt') return mode < 4 ? INPUT : OUTPUT;
-  if (name !== ':semihosting-features' || mode > 1)
+  if (name !== ':semihosting-features' || mode > 1) {
     return refuse(host, `to open "${name.replace(/\p{Cc}/gu, '?')}"`, EACCES);
+  }
   host.state.featuresPosition = 0;
   return FEATURES;
 }

@@ -64,8 +64,9 @@ describe('on programs with random flow, interrupts and faults', () => {
       modules.push(bytes);
       return new Module(bytes);
     });
-    for (const source of fc.sample(randomProgram, 3))
+    for (const source of fc.sample(randomProgram, 3)) {
       boot(source, engines.translator).mcu.advance({ cycles: 3000 });
+    }
     expect(modules.length).toBeGreaterThan(6);
     for (const bytes of modules) wabt.readWasm(bytes, { sign_extension: true }).validate();
     expect(() => wabt.readWasm(modules[1].with(-2, 0x6a), {}).validate()).toThrow();

@@ -54,8 +54,9 @@ test.each([
 
 test('an unknown packet gets the empty reply', () => {
   const { ask } = connect();
-  for (const packet of ['', 'qTStatus', 'vFile:open:41,0,0', 'Z9,0,0'])
+  for (const packet of ['', 'qTStatus', 'vFile:open:41,0,0', 'Z9,0,0']) {
     expect(ask(packet)).toBe('');
+  }
 });
 
 test('a read gives what there is, up to the size of a packet', () => {

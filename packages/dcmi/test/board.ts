@@ -39,13 +39,14 @@ export function scriptedSensor(runs) {
     sampleEdge: 'rising',
     runAt(clock) {
       for (const { data, hsync = false, vsync = false } of runs) {
-        if (clock < data.length)
+        if (clock < data.length) {
           return {
             clocks: data.length - clock,
             hsync,
             vsync,
             data: Uint16Array.from(data.slice(clock)),
           };
+        }
         clock -= data.length;
       }
       return { clocks: Infinity, hsync: false, vsync: true, data: 0x10 };

@@ -139,10 +139,11 @@ test.each(['hardware', 'embedded', 'itu656'])(
 test('a sequence repeats, and every test pattern moves', () => {
   const camera = new Camera([flat([0, 0, 0]), flat([9, 9, 9])], { format: 'mono' });
   expect([0, 1, 2].map((frame) => camera.samples(frame)[0])).toEqual([0, 9, 0]);
-  for (const name of TEST_PATTERNS)
+  for (const name of TEST_PATTERNS) {
     expect(same(testPattern(name, 64, 48, 0).data, testPattern(name, 64, 48, 1).data), name).toBe(
       false,
     );
+  }
 });
 
 test('a picture is averaged down, repeated up, and cut evenly to the shape of the sensor', () => {

@@ -53,8 +53,9 @@ export function computeOutputs(operands: Operands, count: number): Excursions {
       sum = (sum + (Math.imul(coefficients[k]!, y[at]!) >> 8)) | 0;
       allSums |= sum;
     }
-    if (allSums >>> ACCUMULATOR_BITS !== 0 && excursions.accumulatorWrapAt < 0)
+    if (allSums >>> ACCUMULATOR_BITS !== 0 && excursions.accumulatorWrapAt < 0) {
       excursions.accumulatorWrapAt = n;
+    }
     // The gain acts before the low bits are dropped, and nothing is rounded.
     let output = ((sum & (2 * BIAS - 1)) - BIAS) >> (OUTPUT_SHIFT - r);
     if (output < MIN_SAMPLE || output > MAX_SAMPLE) {

@@ -56,8 +56,9 @@ function begin(
     mcu.nvic.attach(name, () => driver.hdmaOut.irqHandler());
   }
   const times = [];
-  for (const name of ['halfGetData', 'getData', 'halfOutputDataReady', 'outputDataReady'])
+  for (const name of ['halfGetData', 'getData', 'halfOutputDataReady', 'outputDataReady']) {
     on[name] = () => times.push([name, mcu.cycles]);
+  }
   const [input, output] = [
     mcu.memory.alloc(Int16Array, length),
     mcu.memory.alloc(Int16Array, length),

@@ -31,8 +31,9 @@ describe.each([stm32g474, stm32h735])('the one-call form on the $name', (device)
           );
           const stream = driver.createFilter(filters.map(typed), { clip });
           const pieces = [];
-          for (let at = 0; at < signal.length; at += piece)
+          for (let at = 0; at < signal.length; at += piece) {
             pieces.push(...stream.filter(Int16Array.from(signal.slice(at, at + piece))));
+          }
           expect(pieces).toEqual(expected);
         },
       ),

@@ -90,8 +90,10 @@ it('gives finite numbers or a UsageError for any text', () => {
 });
 
 it('refuses a first line that could be a spoilt value, but not a title that counts', () => {
-  for (const line of ['about 0.25', '~0,25', 'ca. -8192'])
+  for (const line of ['about 0.25', '~0,25', 'ca. -8192']) {
     expect(() => parseCoefficients(`${line}\n1\n2`)).toThrow(/a title or the first value/);
-  for (const line of ['Filter 2', '# about 0.25', 'Low-pass with its edge at 0.25'])
+  }
+  for (const line of ['Filter 2', '# about 0.25', 'Low-pass with its edge at 0.25']) {
     expect(parseCoefficients(`${line}\n1\n2`)).toEqual([1, 2]);
+  }
 });

@@ -89,10 +89,12 @@ export function exchange(
 
   for (let rounds = 0; received < count; rounds++) {
     expect(rounds).toBeLessThan(2 * input.length);
-    while (InputAccess === NONE && sent < input.length && !port.isSet(SR.X1FULL))
+    while (InputAccess === NONE && sent < input.length && !port.isSet(SR.X1FULL)) {
       port.write(WDATA, input[sent++] & 0xffff);
-    while (OutputAccess === NONE && received < count && !port.isSet(SR.YEMPTY))
+    }
+    while (OutputAccess === NONE && received < count && !port.isSet(SR.YEMPTY)) {
       output[received++] = port.read(RDATA);
+    }
     const writes = InputAccess === POLLING && sent < input.length;
     const reads = OutputAccess === POLLING;
     if (writes) ok(driver.appendFilterData(...nextInput()));

@@ -61,8 +61,9 @@ export class ExtiModel {
   sample(): void {
     const { RTSR, FTSR } = this.registers;
     let levels = 0;
-    for (let line = 0; line < PINS_PER_PORT; line++)
+    for (let line = 0; line < PINS_PER_PORT; line++) {
       levels |= (this.ports[this.routing.portOf(line)]?.() ?? 0) & (1 << line);
+    }
     const rising = levels & ~this.state.levels & this.bank.read(RTSR);
     const falling = ~levels & this.state.levels & this.bank.read(FTSR);
     this.state.levels = levels;

@@ -71,8 +71,9 @@ export class PortModel implements GpioPort {
   }
 
   pin(number: number): Pin {
-    if (!Number.isInteger(number) || number < 0 || number >= PINS_PER_PORT)
+    if (!Number.isInteger(number) || number < 0 || number >= PINS_PER_PORT) {
       throw new UsageError('bad-pin', `A port has pins 0 to 15, not ${number}.`);
+    }
     const level = () => this.levelOf(number);
     const mode = () => MODES[this.bank.get(gpioRegisters.MODER.fields[number]!)]!;
     return {
@@ -157,8 +158,9 @@ export class PortModel implements GpioPort {
       const pin = 31 - Math.clz32(rest & -rest);
       const level = this.levelOf(pin);
       this.context.tracePin(this.nameOf(pin), level === 'high');
-      for (const watcher of this.watchers)
+      for (const watcher of this.watchers) {
         if (watcher.pin === pin) watcher.listener(level, this.context.time);
+      }
     }
   }
 

@@ -11,8 +11,9 @@ export function perPin(
   firstBit = 0,
 ): Record<string, FieldSpec> {
   const fields: Record<string, FieldSpec> = {};
-  for (let pin = 0; pin < count; pin++)
+  for (let pin = 0; pin < count; pin++) {
     fields[`${prefix}${pin}`] = [firstBit + pin * width, width, access];
+  }
   return fields;
 }
 

@@ -103,8 +103,9 @@ describe('a port', () => {
         driven.forEach((external, n) => {
           const mode = (modes >>> (2 * n)) & 3;
           let level = external;
-          if (level === 'floating' && mode !== 3)
+          if (level === 'floating' && mode !== 3) {
             level = ['floating', 'high', 'low', 'floating'][(pulls >>> (2 * n)) & 3];
+          }
           if (mode === 1 && !((outputs >>> n) & 1)) level = 'low';
           else if (mode === 1 && !((types >>> n) & 1)) level = 'high';
           expect(pin(`PC${n}`).level).toBe(level);

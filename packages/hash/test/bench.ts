@@ -43,8 +43,9 @@ export function laidOut(message, dataType) {
 export function setUp(device = stm32f439, { options = {}, dmaInit = {}, init = {} } = {}) {
   const mcu = new Mcu(device, [hash], options);
   const unit = device.dma.routes?.HASH_IN[0][0] ?? 'DMA2_Stream7';
-  for (const name of ['HASH', 'DMA2', ...(device.dma.mux ? ['DMAMUX1'] : [])])
+  for (const name of ['HASH', 'DMA2', ...(device.dma.mux ? ['DMAMUX1'] : [])]) {
     mcu.rcc.enableClock(name);
+  }
   const dma = new DmaDriver(mcu, unit, {
     init: {
       Request: 'HASH_IN',

@@ -19,10 +19,11 @@ const output = new Uint8Array(20);
 
 function expectUsable(bench) {
   expect(bench.driver.state).toBe(HashState.READY);
-  for (const mode of MODES)
+  for (const mode of MODES) {
     expect(runJob(bench, mode, 'sha1', message)).toBe(
       expected('sha1', message, bench.driver.Init.pKey),
     );
+  }
 }
 
 describe('life cycle and callbacks', () => {
@@ -159,8 +160,9 @@ describe('refusals', () => {
       driver[method]('sha1', message, 1000, output);
       const calls =
         'start accumulate startIT accumulateIT startDMA hmacStart hmacStartIT hmacStartDMA hmacStep12DMA hmacStep2DMA hmacStep23DMA';
-      for (const call of calls.split(' '))
+      for (const call of calls.split(' ')) {
         expect(driver[call]('md5', key, 4, output), call).toBe(BUSY);
+      }
       expect(driver.finish(output)).toBe(BUSY);
       bench.settle();
       if (method === 'startDMA') driver.finish(output);

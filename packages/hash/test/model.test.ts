@@ -138,8 +138,9 @@ describe('data types and bit lengths', () => {
     for (let length = 0; length <= 1060; length++) {
       registers.write(CR, st.HASH_ALGOSELECTION_SHA1 | CR.INIT.mask);
       registers.write(STR, length % 32);
-      for (let at = 0; at < length; at += 32)
+      for (let at = 0; at < length; at += 32) {
         registers.write(DIN, parseInt(all.slice(at, at + 32), 2));
+      }
       registers.set(STR.DCAL, true);
       expect(digest(5)).toBe(sha1OfBits(all.slice(0, length)));
     }

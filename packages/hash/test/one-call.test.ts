@@ -57,8 +57,9 @@ test("any typed array is taken, at any place in the chip's RAM", () => {
     ram.subarray(1),
     new DataView(message.buffer, 3, 70),
     new Float64Array([1, 2]),
-  ])
+  ]) {
     expect(hex(driver.digest('sha256', view))).toBe(expected('sha256', view));
+  }
 });
 
 test('streams of any pieces share the processor, in any order', () => {
@@ -131,12 +132,14 @@ test.each([
 test("the one-call forms leave ST's calls their DMA stream, handler and data type", () => {
   const bench = setUp(stm32f439, { init: { DataType: HashDataType.WORD } });
   expect(() => bench.driver.digest('md5', message, { mode: 'dma' })).toThrow(/in use/);
-  for (const mode of [undefined, 'interrupt'])
+  for (const mode of [undefined, 'interrupt']) {
     expect(hex(bench.driver.digest('md5', message, { mode }))).toBe(expected('md5', message));
-  for (const mode of MODES)
+  }
+  for (const mode of MODES) {
     expect(runJob(bench, mode, 'md5', laidOut(message, HashDataType.WORD), 1001)).toBe(
       expected('md5', message),
     );
+  }
 });
 
 test.each(['startIT', 'startDMA'])('they refuse to break into a job begun by %s', (method) => {

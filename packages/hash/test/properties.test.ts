@@ -32,10 +32,11 @@ const dmaInit = fc.constantFrom(
 
 /** ST's method for one of a message's pieces. */
 function methodFor(mode, isHmac, isFirst, isLast) {
-  if (mode !== 'dma')
+  if (mode !== 'dma') {
     return (
       (isHmac ? 'hmacStart' : isLast ? 'start' : 'accumulate') + (mode === 'interrupt' ? 'IT' : '')
     );
+  }
   if (!isHmac) return 'startDMA';
   if (isFirst) return isLast ? 'hmacStartDMA' : 'hmacStep12DMA';
   return isLast ? 'hmacStep23DMA' : 'hmacStep2DMA';
@@ -92,8 +93,9 @@ test("any job, split anywhere and suspended at any moment for another hash, give
         });
         const callAndSuspend = (call) => {
           const cycles = waits.shift();
-          if (cycles && mode !== 'dma')
+          if (cycles && mode !== 'dma') {
             [cycles, 0, 7].forEach((value, step) => sysTick([4, 8, 0][step], value));
+          }
           expect(call()).toBe(HalStatus.OK);
           if (cycles && mode === 'dma') {
             mcu.advance({ cycles });
@@ -223,8 +225,9 @@ const access = fc
   )
   .map(([target, index, value, times]) => ({ registers }) => {
     registers.read(target, index % target.count);
-    for (let count = 0; count < times; count++)
+    for (let count = 0; count < times; count++) {
       registers.write(target, value, index % target.count);
+    }
   });
 const methods = Object.entries(Object.getOwnPropertyDescriptors(HashDriver.prototype))
   .filter(([name, { value }]) => value && name !== 'constructor')

@@ -103,10 +103,11 @@ describe.each(ALGORITHMS)('%s', (algorithm) => {
       expect(call(driver, piece, piece.length, output, HAL_MAX_DELAY)).toBe(HAL_OK);
       settle();
     });
-    if (title.includes('DMA'))
+    if (title.includes('DMA')) {
       expect(
         (title.includes('worker') ? st.HASH_Finish : hashCall('Finish'))(driver, output, 1),
       ).toBe(HAL_OK);
+    }
     expect([hex(output), events.join(' ')]).toEqual([digest, callbacks]);
   });
 });

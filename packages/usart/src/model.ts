@@ -62,8 +62,9 @@ class UsartModel implements UsartPort {
 
   send(data: string | Uint8Array | Uint16Array): void {
     const words = typeof data === 'string' ? new TextEncoder().encode(data) : data;
-    if (!(words instanceof Uint8Array || words instanceof Uint16Array))
+    if (!(words instanceof Uint8Array || words instanceof Uint16Array)) {
       throw new UsageError('bad-buffer', 'A UART is sent text, a Uint8Array or a Uint16Array.');
+    }
     this.receiver.queue(words);
     this.proceed();
   }

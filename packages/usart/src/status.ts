@@ -73,8 +73,9 @@ export class Status {
     for (const [enable, sources] of CR1_SOURCES) if (enable.isSet(cr1)) enabled |= sources;
     for (const [enable, sources] of CR3_SOURCES) if (enable.isSet(cr3)) enabled |= sources;
     // With SR, the error interrupt serves only reception by DMA.
-    if (CR3.EIE.isSet(cr3) && (this.register.name !== 'SR' || CR3.DMAR.isSet(cr3)))
+    if (CR3.EIE.isSet(cr3) && (this.register.name !== 'SR' || CR3.DMAR.isSet(cr3))) {
       enabled |= LINE_ERRORS;
+    }
     this.interrupt.set((flags & enabled) !== 0);
     this.transmitRequest?.set(settings.enabled && CR3.DMAT.isSet(cr3) && ISR.TXE.isSet(flags));
     this.receiveRequest?.set(CR3.DMAR.isSet(cr3) && ISR.RXNE.isSet(flags));

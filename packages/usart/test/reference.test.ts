@@ -25,8 +25,9 @@ test.skipIf(!folder).each(Object.values(devices))(
         ...Object.fromEntries(named),
         ...expected,
       };
-      for (const field of fields)
+      for (const field of fields) {
         expect([field.name, places[field.name]]).toEqual([field.name, [field.lsb, field.width]]);
+      }
     }
   },
 );

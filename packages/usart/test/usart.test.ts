@@ -25,8 +25,9 @@ function uart(device, { name = 'USART2', cr1 = 0, ...others } = {}) {
     sent.push(word);
     times.push(time);
   });
-  for (const [register, value] of Object.entries({ BRR: mcu.rcc.busHz(name) / 1e5, ...others }))
+  for (const [register, value] of Object.entries({ BRR: mcu.rcc.busHz(name) / 1e5, ...others })) {
     write(register, value);
+  }
   const enabled = cr1 | CR1.TE.mask | CR1.RE.mask | layout.CR1.UE.mask;
   write('CR1', enabled);
   mcu.advance({ us: 150 });

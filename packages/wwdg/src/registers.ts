@@ -31,8 +31,9 @@ export const wwdgRegisters = layoutFor({ prescalerLsb: 11, prescalerBits: 3 });
 /** WWDG's registers on a chip: WDGTB is bits 8:7 on the F4, F7 and L4, and 13:11 on the G4 and H7. */
 export function wwdgRegistersOf(device: Device): typeof wwdgRegisters {
   const instance = Object.values(device.peripherals).find(({ type }) => type === 'WWDG');
-  if (!instance?.features)
+  if (!instance?.features) {
     throw new UsageError('no-such-peripheral', `The ${device.name} has no WWDG.`);
+  }
   return layoutFor(instance.features);
 }
 

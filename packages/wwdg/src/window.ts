@@ -69,13 +69,15 @@ export function wwdgTiming(device: Device, pclkHz: number, settings: WwdgSetting
   const { prescaler, counter, window } = settings;
   const prescalers = prescalersOf(wwdgRegistersOf(device));
   checkClock(pclkHz);
-  if (!prescalers.includes(prescaler))
+  if (!prescalers.includes(prescaler)) {
     refuse(
       `The prescaler of the ${device.name} is one of ${prescalers.join(', ')}, not ${prescaler}`,
     );
+  }
   for (const [name, value] of Object.entries({ counter, window })) {
-    if (!isCounterValue(value))
+    if (!isCounterValue(value)) {
       refuse(`The ${name} value is a whole number from 0x40 to 0x7F (64 to 127), not ${value}`);
+    }
   }
 
   const stepCycles = BASE_STEP_CYCLES * prescaler;
@@ -114,8 +116,9 @@ export function planWwdgWindow(
   const { minSeconds = 0, maxSeconds, earlyWakeup = false } = wanted;
   checkClock(pclkHz);
   for (const seconds of [minSeconds, maxSeconds]) {
-    if (!(Number.isFinite(seconds) && seconds >= 0))
+    if (!(Number.isFinite(seconds) && seconds >= 0)) {
       refuse(`The edges of a window are times from 0, not ${seconds}`);
+    }
   }
   if (minSeconds > maxSeconds) {
     const [min, max] = [minSeconds, maxSeconds].map(formatSeconds);
@@ -161,8 +164,9 @@ function toFourDigits(value: number, round: (value: number) => number): number {
 }
 
 function checkClock(pclkHz: number): void {
-  if (!(Number.isFinite(pclkHz) && pclkHz >= 1))
+  if (!(Number.isFinite(pclkHz) && pclkHz >= 1)) {
     refuse(`The watchdog's clock is a frequency from 1 Hz, not ${pclkHz}`);
+  }
 }
 
 function refuse(reason: string): never {

@@ -37,11 +37,12 @@ it('every span of a timing holds what the model does, in any phase', () => {
       };
       // A step in the two cycles that the reload takes cannot be timed from outside.
       fc.pre(phase !== 4095 && (phase !== -1 || (counter > 0x41 && counter - window !== 1)));
-      if (window < counter)
+      if (window < counter) {
         expectWithin(
           timing.opening,
           when(() => registers.get(CR.T) <= window),
         );
+      }
       expectWithin(
         timing.earlyWakeup,
         when(() => registers.isSet(SR.EWIF)),

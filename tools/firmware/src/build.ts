@@ -52,8 +52,9 @@ export function buildFirmware(options: BuildOptions): string {
 
   const hash = createHash('sha256').update(JSON.stringify([gccArguments, generated]));
   const headers = sources.flatMap((source) => filesIn(dirname(source), '.h'));
-  for (const input of [...filesIn(RUNTIME), ...sources, ...headers])
+  for (const input of [...filesIn(RUNTIME), ...sources, ...headers]) {
     hash.update(readFileSync(input));
+  }
   const name = basename(sources[0]!).replace(/\.\w+$/, '');
   const output = join(BUILD_FOLDER, `${name}-${target}-${hash.digest('hex').slice(0, 12)}.elf`);
   if (existsSync(output)) return output;

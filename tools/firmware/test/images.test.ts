@@ -105,8 +105,9 @@ test('symbols have the addresses and sizes that nm lists', () => {
   const listing = execFileSync('arm-none-eabi-nm', ['-S', elf], { encoding: 'utf8' });
   const sized = [...listing.matchAll(/^(\w{8}) (\w{8}) \w (\S+)$/gm)];
   expect(sized.length).toBeGreaterThan(10);
-  for (const [, address, size, name] of sized)
+  for (const [, address, size, name] of sized) {
     expect(symbols.find(name)).toMatchObject({ address: +`0x${address}`, size: +`0x${size}` });
+  }
   expect(symbols.describe(symbols.find('count').address + 2)).toBe('count+0x2');
   expect(symbols.functionAt(symbols.find('NMI_Handler').address).name).toBe('Default_Handler');
   expect(loadImage(readFileSync(files['stripped ELF'])).symbols.all).toEqual([]);
@@ -131,8 +132,9 @@ describe('is refused with the reason:', () => {
 
   test('an ELF file that is cut short anywhere', () => {
     const bytes = readFileSync(elf);
-    for (const length of [4, 51, 52, 100, 5000, bytes.length - 1])
+    for (const length of [4, 51, 52, 100, 5000, bytes.length - 1]) {
       expect(() => loadImage(bytes.subarray(0, length))).toThrow('The ELF file is truncated');
+    }
   });
 
   test('more than the flash holds', () => {

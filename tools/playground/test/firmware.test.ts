@@ -16,8 +16,9 @@ function greeting(text: string) {
 test('the sample greets, blinks, counts presses and echoes', async () => {
   const { control, diagnostics, page, register, textOf } = await open('firmware');
   await eventually(() => textOf('[role=log]')).toBe(GREETING);
-  for (const level of ['high', 'low'])
+  for (const level of ['high', 'low']) {
     await eventually(() => textOf('[data-pin=PA5] .hint')).toBe(`output, ${level}`);
+  }
   for (const output of [1 << 5, 0]) await eventually(() => register('GPIOA.ODR')).toBe(output);
   await control('Drive PC13').selectOption('Drive high');
   await eventually(() => textOf('[role=log]')).toContain('Button press 1\n');

@@ -143,8 +143,9 @@ describe('the camera view', () => {
     file.write('BM');
     const header = [file.length, 0, 54, 40, 320, -240, 1 | (24 << 16)];
     header.forEach((value, index) => file.writeInt32LE(value, 2 + 4 * index));
-    for (let at = 0; at < 320 * 240; at++)
+    for (let at = 0; at < 320 * 240; at++) {
       file.set(rgbAt(at % 320, Math.floor(at / 320)).reverse(), 54 + 3 * at);
+    }
     return file;
   }
   const pixelsOf = (canvas) =>
@@ -157,8 +158,9 @@ describe('the camera view', () => {
       await open('camera');
     await drop(file('my picture.BMP', bitmap()));
     await eventually(() => textOf('.file-name')).toBe('my picture.BMP');
-    for (const [label, value] of Object.entries({ Width: 8, Height: 4, Left: 101, Top: 50 }))
+    for (const [label, value] of Object.entries({ Width: 8, Height: 4, Left: 101, Top: 50 })) {
       await fill(label, value);
+    }
     const expected = Array.from({ length: 32 }, (_, at) => [
       ...rgbAt(101 + (at % 8), 50 + (at >> 3)),
       255,

@@ -68,8 +68,9 @@ export function usePlayground() {
         const { x, y } = (await panel.locator('.drop-zone').boundingBox())!;
         const input = await page.context().newCDPSession(page);
         const data = { items: [], files, dragOperationsMask: 1 };
-        for (const type of ['dragEnter', 'dragOver', 'drop'] as const)
+        for (const type of ['dragEnter', 'dragOver', 'drop'] as const) {
           await input.send('Input.dispatchDragEvent', { type, x: x + 8, y: y + 8, data });
+        }
       },
     };
   };

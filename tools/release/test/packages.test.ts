@@ -19,8 +19,9 @@ const tarball = (name) =>
 async function project(name, installed, files) {
   const folder = join(scratch, name);
   mkdirSync(folder);
-  for (const [file, text] of Object.entries({ 'package.json': '{"private":true}', ...files }))
+  for (const [file, text] of Object.entries({ 'package.json': '{"private":true}', ...files })) {
     writeFileSync(join(folder, file), text);
+  }
   await run(
     folder,
     'npm',
@@ -104,8 +105,9 @@ describe('in an empty project', () => {
       'typed.cts': typed,
     });
     expect(readdirSync(join(folder, 'node_modules/@mcu'))).toEqual(['core', 'hash']);
-    for (const file of ['main.mjs', 'main.cjs'])
+    for (const file of ['main.mjs', 'main.cjs']) {
       expect(await run(folder, 'node', file)).toBe(`${expected} function function\n`);
+    }
     await run(
       folder,
       tool('tsc'),

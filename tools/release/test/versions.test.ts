@@ -16,8 +16,9 @@ async function bumpedBy(changed, level) {
     'pnpm-workspace.yaml',
     '.changeset/config.json',
     ...manifests,
-  ])
+  ]) {
     cpSync(join(root, file), join(folder, file));
+  }
   symlinkSync(join(root, 'node_modules'), join(folder, 'node_modules'));
   writeFileSync(
     join(folder, '.changeset/trial.md'),

@@ -120,13 +120,16 @@ const capture: CommandDefinition<Options> = {
     const signal = `${camera.width}x${camera.height} ${format}, ${sync} sync, ${formatHz(camera.pixelClockHz)}`;
     job.print(`Camera    ${signal}, ${formatRate(camera.framesPerSecond)}`);
     job.print(`Captured  ${tally.describe()}`);
-    if (tally.captured > 0)
+    if (tally.captured > 0) {
       job.print(
         `Frame     ${width}x${height}${crop ? ` from ${crop.x},${crop.y}` : ''}, ${count(tally.bytes, 'byte')}`,
       );
-    if (files.length > 0)
+    }
+    if (files.length > 0) {
       job.print(oneLine(`Wrote     ${files[0]}${files.length > 1 ? ` to ${files.at(-1)}` : ''}`));
-    else if (writer) job.warn('Nothing was written. --keep-failed writes what reached the buffer.');
+    } else if (writer) {
+      job.warn('Nothing was written. --keep-failed writes what reached the buffer.');
+    }
     job.setResult({
       format,
       sync,
@@ -147,8 +150,9 @@ const capture: CommandDefinition<Options> = {
 function parseCrop(text: string): CropWindow {
   const numbers = text.split(',').map((part) => (/^\s*\d+\s*$/.test(part) ? Number(part) : NaN));
   const [x = NaN, y = NaN, width = NaN, height = NaN] = numbers;
-  if (numbers.length === 4 && x >= 0 && y >= 0 && width > 0 && height > 0)
+  if (numbers.length === 4 && x >= 0 && y >= 0 && width > 0 && height > 0) {
     return { x, y, width, height };
+  }
   throw new InvalidArgumentError('Give X,Y,W,H in pixels, such as 80,60,160,120.');
 }
 

@@ -18,11 +18,12 @@ const filter: CommandDefinition<FilterOptions> = {
   async run(job, [path = ''], options) {
     const mcu = job.createMcu();
     const driver = new FmacDriver(mcu);
-    if (options.plot !== undefined && endingOf(options.plot) !== '.svg')
+    if (options.plot !== undefined && endingOf(options.plot) !== '.svg') {
       throw new UsageError(
         'bad-option',
         `--plot writes SVG, so its name must end in .svg: ${options.plot}.`,
       );
+    }
     const filters = designOf(job.files, options);
     const signal = openSignal(job.files, path, options);
     const output =

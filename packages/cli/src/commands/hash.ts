@@ -119,10 +119,11 @@ function checksumLine(digest: string, path: string): string {
 /** Not an option's parser, because that one's error would repeat the key. */
 function parseKey(text: string): Uint8Array {
   const digits = text.trim().replace(/^0x/i, '').replace(/[\s:]/g, '');
-  if (digits.length % 2 !== 0 || /[^\da-f]/i.test(digits))
+  if (digits.length % 2 !== 0 || /[^\da-f]/i.test(digits)) {
     throw new UsageError(
       'bad-key',
       '--key takes two hexadecimal digits for each byte, such as 4a656665.',
     );
+  }
   return Buffer.from(digits, 'hex');
 }

@@ -62,10 +62,11 @@ const watchdog: CommandDefinition<Options> = {
     }
     const timing = timingOf(device, pclkHz, options);
     const plan = planFeeding(timing, options.refresh, options.time);
-    if (pclkHz > maxHz)
+    if (pclkHz > maxHz) {
       job.warn(
         `${formatHz(pclkHz)} is above the ${formatHz(maxHz)} that ${bus} of the ${device.name} allows.`,
       );
+    }
 
     const registers = registerValues(device, timing, options.earlyWakeup ?? false);
     const wanted =
@@ -95,8 +96,9 @@ const watchdog: CommandDefinition<Options> = {
 
 function timingOf(device: Device, pclkHz: number, options: Options): WwdgTiming {
   const { min, max, earlyWakeup, counter, window = 0x7f, prescaler = 1 } = options;
-  if (max !== undefined)
+  if (max !== undefined) {
     return planWwdgWindow(device, pclkHz, { minSeconds: min, maxSeconds: max, earlyWakeup });
+  }
   if (counter !== undefined) return wwdgTiming(device, pclkHz, { prescaler, counter, window });
   throw new UsageError(
     'bad-option',

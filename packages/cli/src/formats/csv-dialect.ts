@@ -58,8 +58,9 @@ export function findSeparator(
   );
   const separator = candidates.find(splits);
   if (decimal === 'point') return separator ?? ',';
-  if (decimal === 'comma' || (separator !== undefined && separator !== ','))
+  if (decimal === 'comma' || (separator !== undefined && separator !== ',')) {
     return separator ?? ';';
+  }
   return commasAreDecimal(lines, name) ? ';' : ',';
 }
 
@@ -72,8 +73,9 @@ function commasAreDecimal(lines: readonly string[], name: string): boolean {
   // With one space between them, `0,5 0,25` has been split at the space already.
   if (!rows.every((row) => isNumber(row) && !row.includes('.') && !row.endsWith(','))) return false;
   if (lines[first - 1]?.includes(',')) return false;
-  if (pairs.some((row) => /^-0,|,0\d|e/i.test(row)) || pairs.every((row) => row.startsWith('0,')))
+  if (pairs.some((row) => /^-0,|,0\d|e/i.test(row)) || pairs.every((row) => row.startsWith('0,'))) {
     return true;
+  }
   const counts =
     rows.length > 2 && rows.every((row, index) => parseInt(row) === parseInt(rows[0]!) + index);
   if (counts && pairs.length === rows.length) return false;
@@ -100,12 +102,15 @@ export class MarkSurvey {
   doubt(decimal: DecimalMark | undefined): string | undefined {
     const { point, comma } = this;
     const cure = 'Save it without thousands separators';
-    if (comma && point)
+    if (comma && point) {
       return `it has both "${comma}" and "${point}". ${cure}, and with one decimal mark`;
-    if (decimal === 'comma')
+    }
+    if (decimal === 'comma') {
       return point && `"${point}" has a point, but --decimal is comma. ${cure}`;
-    if (comma && (decimal === 'point' || !this.commaIsDecimal))
+    }
+    if (comma && (decimal === 'point' || !this.commaIsDecimal)) {
       return `the comma in "${comma}" could group thousands. ${cure}, or give --decimal comma`;
+    }
     return undefined;
   }
 }

@@ -49,29 +49,34 @@ export function readCsv(source: ByteSource, options: CsvOptions = {}): CsvSignal
   const guess = timeColumn(table);
   const time = guess !== undefined && chosen?.includes(guess) ? undefined : guess;
   const columns = chosen ?? table.numeric.filter((column) => column !== time);
-  if (columns.length > MAX_CHANNELS)
+  if (columns.length > MAX_CHANNELS) {
     table.refuse(
       `it has ${columns.length} columns of numbers, and the limit is ${MAX_CHANNELS}. Give each sample a row of its own`,
     );
+  }
   const isTimed = time !== undefined && table.numeric.includes(time);
   const facts = survey(table, columns, isTimed ? time : undefined, options);
   const fullScale = options.fullScale ?? fullScaleFor(facts);
 
   const notes = doubtsAboutRows(table, facts);
-  if (isTimed && !chosen && !TIME_NAME.test(table.names?.[time] ?? '?'))
+  if (isTimed && !chosen && !TIME_NAME.test(table.names?.[time] ?? '?')) {
     notes.push(
       `Column ${time + 1} rises evenly, so it is taken as the time. Choose the columns with --columns if it is not.`,
     );
-  if (!chosen && time === undefined && /^time\b/i.test(table.names?.[columns[0]!] ?? ''))
+  }
+  if (!chosen && time === undefined && /^time\b/i.test(table.names?.[columns[0]!] ?? '')) {
     notes.push(
       `The only column of numbers is "${table.names![columns[0]!]}", so that is what is filtered.`,
     );
-  if (facts.isUneven)
+  }
+  if (facts.isUneven) {
     notes.push('The times are not evenly spaced. The filter takes the rows as if they were.');
-  if (options.fullScale === undefined && fullScale === Q15_ONE && facts.peak < FEW_STEPS)
+  }
+  if (options.fullScale === undefined && fullScale === Q15_ONE && facts.peak < FEW_STEPS) {
     notes.push(
       `The values are whole numbers up to ${facts.peak}, and are taken as q1.15 steps. Give --full-scale if they are volts or the like.`,
     );
+  }
 
   function* blocks(): Generator<SignalBlock> {
     const rows = table.rows();
@@ -160,10 +165,11 @@ function survey(
       facts.peak = Math.max(facts.peak, Math.abs(value));
       facts.isQ15 &&= (value << 16) >> 16 === value;
     }
-    if (!options.columns && cells.length > width && cells.slice(width).some(isNumber))
+    if (!options.columns && cells.length > width && cells.slice(width).some(isNumber)) {
       table.refuse(
         `line ${line} has more numbers than other rows. Choose with --columns, or give --decimal comma if it has decimal commas`,
       );
+    }
     if (time !== undefined) {
       const now = table.numberAt(line, cells, time);
       marks.see(cells[time]!);
@@ -206,7 +212,8 @@ function fullScaleFor({ peak, isQ15 }: Facts): number {
 function rateOf(name: string | undefined, { frames, span }: Facts): number | undefined {
   const step = span / (frames - 1);
   const unit = TIME_UNIT.exec(name ?? '')?.[1]?.toLowerCase();
-  if (!(step > 0) || (!unit && (Number.isInteger(step) || COUNT_NAME.test(name ?? '?'))))
+  if (!(step > 0) || (!unit && (Number.isInteger(step) || COUNT_NAME.test(name ?? '?')))) {
     return undefined;
+  }
   return Number((1 / (step * (UNIT_SECONDS[unit ?? 's'] ?? 1))).toPrecision(6));
 }

@@ -52,8 +52,9 @@ export class CsvTable {
       );
     const rows = head.map(([, text]) => splitRow(text, this.separator));
     this.numeric = usualColumns(rows.slice(Math.floor(rows.length / 2)));
-    if (this.numeric.length === 0)
+    if (this.numeric.length === 0) {
       this.refuse(rows.length > 0 ? 'it has no column of numbers' : 'it is empty');
+    }
     let first = rows.findIndex((cells) => this.looksLikeData(cells));
     if (first > 0 && this.holdsMeasurements(rows[first - 1]!)) first--;
     this.firstLine = head[first]![0];
@@ -61,14 +62,16 @@ export class CsvTable {
     this.names = this.headerIn(rows.slice(0, first));
     const above = rows[first - 1] ?? [];
     const text = above[this.numeric[0]!] ?? '';
-    if (this.numeric.every((column) => LOOSE_NUMBER.test(above[column] ?? '')))
+    if (this.numeric.every((column) => LOOSE_NUMBER.test(above[column] ?? ''))) {
       this.doubtfulName = { line: head[first - 1]![0], text };
+    }
   }
 
   /** The rows of data, with their line numbers. */
   *rows(): Generator<Row<string[]>> {
-    for (const [line, text, emptyAbove] of this.lines())
+    for (const [line, text, emptyAbove] of this.lines()) {
       if (line >= this.firstLine) yield [line, splitRow(text, this.separator), emptyAbove];
+    }
   }
 
   numberAt(line: number, cells: readonly string[], column: number): number {
@@ -130,17 +133,19 @@ export class CsvTable {
   }
 
   private *chunks(): Generator<Uint8Array> {
-    for (let position = 0; position < this.source.size; position += CHUNK_BYTES)
+    for (let position = 0; position < this.source.size; position += CHUNK_BYTES) {
       yield this.source.read(position, CHUNK_BYTES);
+    }
   }
 }
 
 /** The columns that are numbers in at least half of the rows. */
 function usualColumns(rows: readonly string[][]): number[] {
   const counts: number[] = [];
-  for (const cells of rows)
+  for (const cells of rows) {
     cells.forEach(
       (cell, column) => (counts[column] = (counts[column] ?? 0) + Number(isNumber(cell))),
     );
+  }
   return counts.flatMap((count, column) => (2 * count >= rows.length ? [column] : []));
 }

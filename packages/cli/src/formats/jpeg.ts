@@ -75,8 +75,9 @@ function orientationOf(segment: Buffer): number | undefined {
 }
 
 function upright(image: RgbaImage, orientation: number): RgbaImage {
-  if (orientation < 2 || orientation > 8)
+  if (orientation < 2 || orientation > 8) {
     return { width: image.width, height: image.height, data: image.data };
+  }
   const transposed = orientation >= 5;
   const mirrored = [2, 3, 7, 8].includes(orientation);
   const flipped = [3, 4, 6, 7].includes(orientation);

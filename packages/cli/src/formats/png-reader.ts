@@ -43,8 +43,9 @@ export function decodePng(file: Buffer): RgbaImage {
   checkDimensions(width, height);
   const [depth = 0, colourType = 0, compression, filtering, interlacing = 0] = header.subarray(8);
   const { channels = 0, depths = [] } = COLOUR_TYPES[colourType] ?? {};
-  if (!depths.includes(depth) || compression || filtering || interlacing > 1)
+  if (!depths.includes(depth) || compression || filtering || interlacing > 1) {
     throw damaged('its header names no known layout');
+  }
 
   const passes = (interlacing ? ADAM7 : WHOLE).flatMap(([left, top, xStep, yStep]) => {
     const columns = Math.ceil((width - left) / xStep);
@@ -79,8 +80,9 @@ function readChunks(file: Buffer): Chunks {
     const type = file.toString('latin1', at + 4, at + 8);
     if (type === 'IEND') return chunks;
     if (Object.hasOwn(chunks, type)) {
-      if (crc32(file.subarray(at + 4, end)) !== file.readUInt32BE(end))
+      if (crc32(file.subarray(at + 4, end)) !== file.readUInt32BE(end)) {
         throw damaged(`its ${type} chunk fails its checksum`);
+      }
       chunks[type as keyof Chunks].push(file.subarray(at + 8, end));
     }
     at = end + 4;
@@ -136,8 +138,9 @@ function painter(
     return (row, x, out) => {
       const index = sample(row, x);
       if (!palette || 3 * index + 3 > palette.length) throw damaged('its palette lacks a colour');
-      for (let channel = 0; channel < 3; channel++)
+      for (let channel = 0; channel < 3; channel++) {
         store(out + channel, palette[3 * index + channel]!, (transparency?.[index] ?? 255) / 255);
+      }
     };
   }
   const colours = channels < 3 ? 1 : 3;
@@ -145,12 +148,14 @@ function painter(
   return (row, x, out) => {
     const first = x * channels;
     let keyed = key !== undefined;
-    for (let channel = 0; key && channel < colours; channel++)
+    for (let channel = 0; key && channel < colours; channel++) {
       keyed &&= sample(row, first + channel) === key.readUInt16BE(2 * channel);
+    }
     if (keyed) return;
     const opacity = channels > colours ? sample(row, first + colours) / max : 1;
-    for (let channel = 0; channel < 3; channel++)
+    for (let channel = 0; channel < 3; channel++) {
       store(out + channel, (sample(row, first + (channel % colours)) * 255) / max, opacity);
+    }
   };
 }
 

@@ -22,11 +22,12 @@ export function* decodeLines(chunks: Iterable<Uint8Array>, name: string): Genera
     if (
       rest.length > MAX_LINE_CHARACTERS ||
       lines.some((line) => line.length > MAX_LINE_CHARACTERS)
-    )
+    ) {
       throw new UsageError(
         'bad-text',
         `${name} has a line of more than ${MAX_LINE_CHARACTERS} characters. Give each sample a row of its own.`,
       );
+    }
     yield* lines;
   }
   if (rest) yield rest.replace(/\r$/, '');
@@ -35,10 +36,12 @@ export function* decodeLines(chunks: Iterable<Uint8Array>, name: string): Genera
 /** Judges by the first bytes. The decoder drops a byte-order mark. */
 function decoderFor(start: Uint8Array): TextDecoder {
   const [first, second] = start;
-  if ((first === 0xff && second === 0xfe) || (first && second === 0))
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) {
     return new TextDecoder('utf-16le');
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second))
+  }
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) {
     return new TextDecoder('utf-16be');
+  }
   try {
     new TextDecoder('utf-8', { fatal: true }).decode(start, { stream: true });
     return new TextDecoder('utf-8');
@@ -49,8 +52,9 @@ function decoderFor(start: Uint8Array): TextDecoder {
 }
 
 function checked(text: string, name: string): string {
-  if (text.includes('\0'))
+  if (text.includes('\0')) {
     throw new UsageError('bad-text', `${name} is not text in UTF-8 or UTF-16.`);
+  }
   // DOS marks the end of a file with Ctrl-Z, and East Asian keyboards give digits of full width.
   return text.replaceAll('\x1a', '').replace(/[\uff01-\uff5e]+/g, (wide) => wide.normalize('NFKC'));
 }

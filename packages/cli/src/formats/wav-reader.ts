@@ -28,10 +28,12 @@ export function isWav(source: ByteSource): boolean {
 
 /** Reads a WAV file's header. The samples are read as they are asked for. */
 export function readWav(source: ByteSource): WavSignal {
-  if (!isWav(source))
+  if (!isWav(source)) {
     refuse(source, source.size === 0 ? 'it is empty' : 'it does not start as a WAV file does');
-  if (idAt(source, 0) === 'RIFX')
+  }
+  if (idAt(source, 0) === 'RIFX') {
     refuse(source, 'it is big-endian (RIFX). Save it as an ordinary WAV');
+  }
   let format: WavFormat | undefined;
   let position = RIFF_HEADER_BYTES;
   for (
@@ -43,13 +45,14 @@ export function readWav(source: ByteSource): WavSignal {
     const length = uint32At(source, position + 4);
     position += CHUNK_HEADER_BYTES;
     if (id === 'fmt ') format = readFormat(source, source.read(position, Math.min(length, 40)));
-    if (id === 'data')
+    if (id === 'data') {
       return signalOf(
         source,
         format ?? refuse(source, 'it has no format chunk before its samples'),
         position,
         length,
       );
+    }
     position += length + (length & 1);
   }
   return refuse(source, 'it has no data chunk, and may be cut short');
@@ -66,16 +69,19 @@ function readFormat(source: ByteSource, chunk: Uint8Array): WavFormat {
   const codec = SAMPLE_CODECS.find(
     (codec) => codec.tag === tag && codec.bytes === Math.ceil(bits / 8),
   );
-  if (!codec)
+  if (!codec) {
     refuse(
       source,
       `its samples are of format ${tag} with ${bits} bits. Save it as 8, 16, 24 or 32-bit PCM, or as float`,
     );
-  if (channelCount < 1 || channelCount > MAX_CHANNELS)
+  }
+  if (channelCount < 1 || channelCount > MAX_CHANNELS) {
     refuse(source, `it has ${channelCount} channels, where 1 to ${MAX_CHANNELS} are taken`);
+  }
   if (sampleRate === 0) refuse(source, 'its sample rate is 0');
-  if (view.getUint16(12, true) !== channelCount * codec.bytes)
+  if (view.getUint16(12, true) !== channelCount * codec.bytes) {
     refuse(source, 'its frame size does not match its channels and bits');
+  }
   return {
     codec,
     channelCount,
@@ -97,10 +103,11 @@ function signalOf(source: ByteSource, format: WavFormat, start: number, stated: 
   const frames = Math.floor((isPlaceholder ? present : Math.min(length, present)) / frameBytes);
   if (frames === 0) refuse(source, 'it holds no samples');
   const notes = [];
-  if (!isPlaceholder && length > present)
+  if (!isPlaceholder && length > present) {
     notes.push(
       `${source.name} is shorter than its header says: ${frames} of ${Math.floor(length / frameBytes)} samples are there.`,
     );
+  }
 
   function* blocks(): Generator<SignalBlock> {
     const step = blockFrames(channelCount);
@@ -112,8 +119,9 @@ function signalOf(source: ByteSource, format: WavFormat, start: number, stated: 
         const samples = new Float64Array(count);
         for (let n = 0; n < count; n++) {
           samples[n] = codec.read(view, n * frameBytes + channel * codec.bytes);
-          if (!Number.isFinite(samples[n]))
+          if (!Number.isFinite(samples[n])) {
             refuse(source, `sample ${first + n + 1} of channel ${channel + 1} is ${samples[n]}`);
+          }
         }
         return samples;
       });

@@ -16,11 +16,12 @@ export function encodeWav(channels: readonly Int16Array[], sampleRate: number): 
 /** Refuses at once what a WAV file cannot hold. */
 export function wavEncoder(format: WavFormat, frames: number): SignalEncoder {
   const bytes = frames * format.channelCount * format.codec.bytes;
-  if (bytes > MAX_DATA_BYTES)
+  if (bytes > MAX_DATA_BYTES) {
     throw new UsageError(
       'too-large',
       'The output would be larger than the 4 GiB that a WAV file can hold.',
     );
+  }
   return {
     encode: (channels) => interleave(format, channels),
     finish: () => ({ header: header(format, frames), trailer: new Uint8Array(bytes % 2) }),
@@ -31,8 +32,9 @@ function interleave({ codec }: WavFormat, channels: readonly Int16Array[]): Uint
   const frameBytes = channels.length * codec.bytes;
   const view = new DataView(new ArrayBuffer(channels[0]!.length * frameBytes));
   channels.forEach((samples, channel) => {
-    for (let n = 0; n < samples.length; n++)
+    for (let n = 0; n < samples.length; n++) {
       codec.write(view, n * frameBytes + channel * codec.bytes, samples[n]!);
+    }
   });
   return new Uint8Array(view.buffer);
 }

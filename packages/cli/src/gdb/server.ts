@@ -39,8 +39,9 @@ export async function serveGdb(mcu: Mcu, cpu: Cpu, options: GdbOptions): Promise
 }
 
 async function listen(port: number): Promise<Server> {
-  if (!Number.isInteger(port) || port < 0 || port > 0xffff)
+  if (!Number.isInteger(port) || port < 0 || port > 0xffff) {
     throw new UsageError('bad-port', `A port is a whole number from 0 to 65535, not ${port}.`);
+  }
   const server = createServer({ noDelay: true });
   try {
     await once(server.listen(port, LOOPBACK), 'listening');

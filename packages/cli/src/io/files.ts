@@ -32,8 +32,9 @@ export class Files {
 
   /** `-` is stdin. */
   open(path: string): InputFile {
-    if (path === '-' && this.inputs.some((input) => input.path === '-'))
+    if (path === '-' && this.inputs.some((input) => input.path === '-')) {
       throw fileError('read', path, 'it is given twice, and can be read only once');
+    }
     const input = new InputFile(path);
     this.inputs.push(input);
     for (const output of this.outputs) refuseOverwrite(input, output);
@@ -52,8 +53,9 @@ export class Files {
   /** Nothing appears until the result's `commit`. `-` is stdout. */
   create(path: string): OutputFile {
     const isStdout = STDOUT_PATHS.includes(path);
-    if (isStdout && (!this.stdout || this.takesStdout))
+    if (isStdout && (!this.stdout || this.takesStdout)) {
       throw fileError('write', 'stdout', 'it is taken by --json or by another output');
+    }
     const output = new OutputFile(path, isStdout ? this.stdout : undefined);
     const repeated = this.outputs.some(
       ({ target, existing }) => target === output.target && (existing?.isFile() ?? true),

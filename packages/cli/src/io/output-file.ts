@@ -38,8 +38,9 @@ export class OutputFile {
     }
     if (path === '') throw fileError('write', 'a file', 'its name is empty');
     this.existing = this.guarded(() => statSync(path, { throwIfNoEntry: false }));
-    if (this.existing?.isDirectory() || /[/\\]$/.test(path))
+    if (this.existing?.isDirectory() || /[/\\]$/.test(path)) {
       throw fileError('write', path, 'it is a folder');
+    }
     this.target = this.existing?.isFile() ? realpathSync(path) : resolve(path);
     if (this.existing) this.guarded(() => accessSync(path, constants.W_OK));
     this.spool = this.guarded(() => new Spool(this.isStream ? tmpdir() : dirname(this.target)));

@@ -25,11 +25,12 @@ export class TraceFile {
   /** `only` holds kinds, in lower case, and sources. */
   constructor(files: Files, path: string, only: readonly string[] = []) {
     const createWriter = WRITERS[endingOf(path)];
-    if (!createWriter)
+    if (!createWriter) {
       throw new UsageError(
         'bad-option',
         `A trace file must end in .vcd, .json or .txt, which ${path} does not.`,
       );
+    }
     const kinds = KINDS.filter((kind) => only.includes(kind));
     const sources = only.filter((item) => !kinds.some((kind) => kind === item));
     const misspelt = sources.find((source) => !/^[A-Z]\w*$/.test(source));

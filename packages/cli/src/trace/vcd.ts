@@ -43,8 +43,9 @@ export class VcdWriter implements TraceWriter {
       case 'pin':
         return this.change('pins', event.source, 1, 'x', +event.level);
       case 'reset':
-        for (const signal of this.scopes.get('transfers')?.values() ?? [])
+        for (const signal of this.scopes.get('transfers')?.values() ?? []) {
           this.sink(valueLine(signal, '0'));
+        }
         return this.change('system', 'resets', 32, '0', ++this.resets);
     }
   }
@@ -78,8 +79,9 @@ export class VcdWriter implements TraceWriter {
     let signals = this.scopes.get(scope);
     if (!signals) this.scopes.set(scope, (signals = new Map<string, Signal>()));
     let signal = signals.get(name);
-    if (!signal)
+    if (!signal) {
       signals.set(name, (signal = { id: idOf(this.signalCount++), name, bits, initial }));
+    }
     this.sink(valueLine(signal, value.toString(2)));
   }
 }
@@ -91,8 +93,9 @@ function valueLine({ bits, id }: Signal, digits: string): string {
 /** Each starts with a letter, so that none reads as a keyword or a time. */
 function idOf(number: number): string {
   let id = 's';
-  for (let rest = number; rest > 0; rest = Math.floor(rest / ID_COUNT))
+  for (let rest = number; rest > 0; rest = Math.floor(rest / ID_COUNT)) {
     id += String.fromCharCode(ID_FIRST + (rest % ID_COUNT));
+  }
   return id;
 }
 

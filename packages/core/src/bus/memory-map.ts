@@ -150,8 +150,9 @@ export class MemoryMap {
 
   /** Call after changing a region's bytes. */
   wrote(region: Region, offset: number, length: number): void {
-    if (this.onWrite && region.bytes.buffer === this.buffer)
+    if (this.onWrite && region.bytes.buffer === this.buffer) {
       this.onWrite(region.bytes.byteOffset + offset, length);
+    }
   }
 
   /** Call after taking a region away. */
@@ -185,8 +186,9 @@ function checkExternal(
   if (!(Number.isInteger(base / 4) && Number.isInteger(size / 4) && base >= 0 && size > 0)) {
     refuse('its base and size must be multiples of 4, and its size above 0');
   }
-  if (!Number.isInteger(dmaWaitCycles) || dmaWaitCycles < 0)
+  if (!Number.isInteger(dmaWaitCycles) || dmaWaitCycles < 0) {
     refuse('dmaWaitCycles must be a whole number from 0');
+  }
   if (others.reduce((total, other) => total + other.size, size) > MAX_EXTERNAL_BYTES + 0x400000) {
     refuse('a chip takes at most 512 MiB of external RAM');
   }

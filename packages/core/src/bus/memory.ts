@@ -76,11 +76,12 @@ export class HostMemory implements Memory {
     length: number,
     ram?: string,
   ): View {
-    if (typeof type?.BYTES_PER_ELEMENT !== 'number')
+    if (typeof type?.BYTES_PER_ELEMENT !== 'number') {
       throw new UsageError(
         'bad-buffer',
         'alloc() first takes a type of array, such as Uint8Array.',
       );
+    }
     if (!Number.isSafeInteger(length) || length < 0) {
       throw new UsageError(
         'bad-buffer',
@@ -119,11 +120,12 @@ export class HostMemory implements Memory {
     if (bytes.buffer === this.memories.buffer) {
       const holds = (region: Region) => contains(region.bytes, bytes);
       const home = this.allocations.find(holds) ?? this.memories.regions.find(holds);
-      if (home)
+      if (home) {
         return {
           address: home.base + bytes.byteOffset - home.bytes.byteOffset,
           release: () => undefined,
         };
+      }
     }
     const window = new Region('a host array', this.freeAddress(bytes.length), bytes, false, true);
     this.memories.windows.push(window);
@@ -133,8 +135,9 @@ export class HostMemory implements Memory {
   read(address: number, length: number): Uint8Array {
     const pieces = this.pieces(address, length);
     const copy = new Uint8Array(length);
-    for (const { region, offset, start, size } of pieces)
+    for (const { region, offset, start, size } of pieces) {
       copy.set(region.bytes.subarray(offset, offset + size), start);
+    }
     return copy;
   }
 

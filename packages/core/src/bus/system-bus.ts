@@ -174,8 +174,9 @@ export class SystemBus {
 
   /** Checks an access and sits out its wait states. False if the peripheral does not take it. */
   private admit(cell: Cell, address: number, size: AccessSize, isWrite: boolean): boolean {
-    if (address & (size - 1))
+    if (address & (size - 1)) {
       throw new BusError(address, isWrite, 'registers take only aligned accesses');
+    }
     const { owner } = cell;
     if (!owner.accessible) {
       owner.reportInaccessible(cell, isWrite);
@@ -261,8 +262,9 @@ export class SystemBus {
     )) {
       throw new BusError(address, isWrite, 'nothing is mapped there');
     }
-    if (address & (size - 1))
+    if (address & (size - 1)) {
       throw new BusError(address, isWrite, 'registers take only aligned accesses');
+    }
   }
 }
 

@@ -67,8 +67,9 @@ export class UnmodelledPeripherals {
   }
 
   write(address: number, data: number, lanes: number): void {
-    if (this.announce(address, true))
+    if (this.announce(address, true)) {
       this.words.set(address >>> 2, ((this.peek(address) & ~lanes) | (data & lanes)) >>> 0);
+    }
   }
 
   private announce(address: number, isWrite: boolean): boolean {

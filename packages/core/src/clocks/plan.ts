@@ -38,8 +38,9 @@ const TOLERANCE = 0.5;
 
 export function planClocks(device: Device, hseHz: number, request: ClockRequest): ClockPlan {
   if (typeof request?.cpuHz !== 'number') refuse('A clock tree is given as { cpuHz: 16e6 }.');
-  if (request.source !== undefined && !['HSI', 'HSE'].includes(request.source))
+  if (request.source !== undefined && !['HSI', 'HSE'].includes(request.source)) {
     refuse(`The clock's source is HSI or HSE, not ${request.source}.`);
+  }
   const { cpuHz } = request;
   if (!(cpuHz > 0 && cpuHz <= device.maxClockHz)) {
     refuse(
@@ -86,8 +87,9 @@ function findSystemClock(
       );
       const hz = (sourceHz * n) / m / p;
       const closer = Math.abs(hz - wantedHz) < Math.abs(best.hz - wantedHz);
-      if (closer && within(hz * p, vcoHz) && hz <= device.maxClockHz)
+      if (closer && within(hz * p, vcoHz) && hz <= device.maxClockHz) {
         best = { hz, pll: { m, n, p } };
+      }
     }
   }
   return best;
@@ -106,8 +108,9 @@ function planBuses(device: Device, request: ClockRequest): Pick<ClockPlan, 'busC
     const bus = device.rcc.buses[name];
     const wantedHz = request[key];
     if (!bus) {
-      if (wantedHz !== undefined)
+      if (wantedHz !== undefined) {
         refuse(`The ${device.name} has no ${name.toUpperCase()}, so it takes no ${key}.`);
+      }
       continue;
     }
     const dividers = !bus.prescaler ? [1] : name === 'ahb' ? AHB_DIVIDERS : APB_DIVIDERS;

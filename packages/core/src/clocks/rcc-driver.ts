@@ -149,8 +149,9 @@ export class RccDriver implements Rcc {
     setFactor(pll.n, n);
     setFactor(pll.p, p);
     if (pll.fraction) this.setField(pll.fraction[0], 0);
-    if (pll.inputOctave)
+    if (pll.inputOctave) {
       this.setField(pll.inputOctave, Math.min(3, Math.floor(Math.log2(sourceHz / m / 1e6))));
+    }
     if (pll.outputEnable) this.setField(pll.outputEnable, 1);
     this.start('PLL');
   }
@@ -158,8 +159,9 @@ export class RccDriver implements Rcc {
   private preparePower(cpuHz: number, hclkHz: number): void {
     const { powerSteps, flashHzPerWaitState } = this.mcu.device.rcc;
     this.enableClock('PWR');
-    for (const { aboveHz, field, value } of powerSteps)
+    for (const { aboveHz, field, value } of powerSteps) {
       if (cpuHz > aboveHz) this.setBlockField('PWR', field, value);
+    }
     this.setBlockField('FLASH', 'ACR.LATENCY', Math.ceil(hclkHz / flashHzPerWaitState) - 1);
   }
 
@@ -172,8 +174,9 @@ export class RccDriver implements Rcc {
   private instance(peripheral: string) {
     const { device, kernel } = this.mcu;
     const instance = kernel.sites.get(peripheral)?.instance ?? device.peripherals[peripheral];
-    if (!instance?.type)
+    if (!instance?.type) {
       throw new UsageError('no-such-peripheral', `The ${device.name} has no ${peripheral}.`);
+    }
     return instance;
   }
 
@@ -184,11 +187,12 @@ export class RccDriver implements Rcc {
   private resetBitOf(peripheral: string): RegisterBit {
     const { gate, resettable = true } = this.instance(peripheral);
     const { name, rcc } = this.mcu.device;
-    if (!gate || !resettable)
+    if (!gate || !resettable) {
       throw new UsageError(
         'no-reset-bit',
         `RCC has no reset bit for ${peripheral} on the ${name}.`,
       );
+    }
     return [rcc.gates[gate[0]]![1], gate[1]];
   }
 

@@ -22,8 +22,9 @@ export class ClockTree {
     if (name === 'HSE') return this.hseHz;
     if (name === 'PLL') return this.vcoHz() / this.factor(this.rcc.pll.p);
     const { hz = 0, shift, ranges } = this.rcc.oscillators[name] ?? {};
-    if (ranges)
+    if (ranges) {
       return ranges.hz[this.get(this.get(ranges.useRange) ? ranges.range : ranges.resetRange)] ?? 0;
+    }
     return shift ? hz / 2 ** this.get(shift) : hz;
   }
 

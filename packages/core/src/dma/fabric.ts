@@ -66,11 +66,12 @@ export class DmaFabric {
     const { muxId, routes } = this.wiringOf(name);
     const line = new RequestLine(this, peripheralBase);
     for (const key of this.mux ? [muxId!] : routes!.map((route) => route.join(':'))) {
-      if (this.lines.has(key))
+      if (this.lines.has(key)) {
         throw new UsageError(
           'duplicate-dma-request',
           `Another peripheral drives the DMA request of ${name}.`,
         );
+      }
       this.lines.set(key, line);
     }
     return line;

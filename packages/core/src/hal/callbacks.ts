@@ -49,8 +49,9 @@ export class CallbackTable<Handle, Name extends string> {
 
   /** Init from the reset state forgets all but the MSP hooks; RESET_HANDLE_STATE forgets those. */
   forget(which: 'events' | 'msp'): void {
-    for (const name of this.#names)
+    for (const name of this.#names) {
       if (MSP_HOOKS.includes(name) === (which === 'msp')) this.#registered.delete(name);
+    }
   }
 
   #allows(name: Name, state: RegistrationState): boolean {

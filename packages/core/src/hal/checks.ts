@@ -29,8 +29,9 @@ export class CheckError extends UsageError {
 
 /** Any value, in a few words on one line. */
 function show(value: unknown): string {
-  if (typeof value === 'number' && value >>> 0 === value && value > 9)
+  if (typeof value === 'number' && value >>> 0 === value && value > 9) {
     return `${value} (${formatHex(value, 1)})`;
+  }
   if (typeof value === 'string') return JSON.stringify(value.slice(0, 60));
   if (typeof value === 'function') return 'a function';
   return typeof value === 'object' && value !== null ? 'an object' : String(value);
@@ -52,14 +53,16 @@ export class Checks {
 
   /** For drivers: `holds` is the outcome of `condition` for `value`. */
   assertParameter(name: string, condition: string, holds: boolean, value: unknown): void {
-    if (!holds && this.parameters)
+    if (!holds && this.parameters) {
       fail(this.onParameterFailure, 'parameter', name, condition, value);
+    }
   }
 
   /** For drivers: `state` must share a bit with `allowed`, which `condition` spells out. */
   assertState(name: string, condition: string, state: number, allowed: number): void {
-    if ((state & allowed) === 0 && this.states)
+    if ((state & allowed) === 0 && this.states) {
       fail(this.onStateFailure, 'state', name, condition, state);
+    }
   }
 }
 

@@ -29,6 +29,7 @@ export function connectDriver(
 
 /** `taker` starts a sentence. */
 export function requireMcu(mcu: Mcu, taker: string): void {
-  if (!(mcu instanceof Mcu))
+  if (!(mcu instanceof Mcu)) {
     throw new UsageError('bad-mcu', `${taker} takes an Mcu as its first argument.`);
+  }
 }

@@ -216,8 +216,9 @@ export class NvicDriver implements Interrupts {
 
   private priorityAddress(irq: Irq): number {
     const exception = this.exception(irq);
-    if (exception <= Exception.HardFault)
+    if (exception <= Exception.HardFault) {
       throw new UsageError('bad-priority', `The priority of ${irq} is fixed.`);
+    }
     return exception < FIRST_INTERRUPT
       ? this.scb.addressOf(SHPR1) + exception - Exception.MemoryManagement
       : this.nvic.addressOf(IPR) + exception - FIRST_INTERRUPT;

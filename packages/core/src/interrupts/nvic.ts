@@ -223,8 +223,9 @@ export class Nvic {
     if (
       first === 0 ||
       (this.priorityOf(exception) - this.priorityOf(first) || exception - first) < 0
-    )
+    ) {
       this.firstPending = exception;
+    }
   }
 
   private surveyPending(): void {
@@ -233,8 +234,9 @@ export class Nvic {
     for (let word = 0; word < this.words; word++) {
       if (pending[word] === 0) continue;
       const candidates = pending[word]! & enabled[word]! & ~this.ignored[word]!;
-      for (let bits = candidates; bits; bits &= bits - 1)
+      for (let bits = candidates; bits; bits &= bits - 1) {
         this.consider(32 * word + lowestBit(bits));
+      }
     }
     this.decide();
   }
@@ -247,8 +249,9 @@ export class Nvic {
       for (let bits = this.state.active[word]!; bits; bits &= bits - 1) {
         const exception = 32 * word + lowestBit(bits);
         this.actives++;
-        if (!innermost || this.priorityOf(exception) < this.priorityOf(innermost))
+        if (!innermost || this.priorityOf(exception) < this.priorityOf(innermost)) {
           innermost = exception;
+        }
       }
     }
     this.activePriority = innermost ? this.groupOf(this.priorityOf(innermost)) : THREAD_PRIORITY;

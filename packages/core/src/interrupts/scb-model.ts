@@ -82,8 +82,9 @@ function attachShcsr(bank: RegisterBank, nvic: Nvic): void {
         0,
       ),
     write(written) {
-      for (const [field, exception, bit] of views)
+      for (const [field, exception, bit] of views) {
         nvic[`set${bit}`](exception, field.isSet(written));
+      }
     },
   });
 }

@@ -9,17 +9,19 @@ export function offerBitFlips(kernel: Kernel): void {
     const { address, mask } = locate(spec);
     const region = kernel.memories.find(address);
     // A host array may have left the bus since the fault was injected.
-    if (region)
+    if (region) {
       kernel.memory.write(address, Uint8Array.of(region.bytes[address - region.base]! ^ mask));
+    }
   };
   const point = kernel.faults.add(new Point('bit-flip', 'memory', undefined, flip));
   point.check = (spec) => {
     const { address } = locate(spec);
-    if (!kernel.memories.find(address))
+    if (!kernel.memories.find(address)) {
       throw new UsageError(
         'bad-fault',
         `There is no memory at ${formatHex(address)} to flip a bit in.`,
       );
+    }
   };
 }
 

@@ -147,22 +147,26 @@ export class Faults {
     const list = (points: Point[], key: 'kind' | 'target') =>
       [...new Set(points.map((point) => point[key]))].join(', ');
     const ofKind = this.points.filter((point) => point.kind === spec.kind);
-    if (ofKind.length === 0)
+    if (ofKind.length === 0) {
       refuse(`There is no fault "${spec.kind}". This chip has ${list(this.points, 'kind')}.`);
+    }
     const points = ofKind.filter(
       (point) => spec.target === undefined || point.target === spec.target,
     );
-    if (points.length === 0)
+    if (points.length === 0) {
       refuse(`${spec.target} has no fault "${spec.kind}". Choose from ${list(ofKind, 'target')}.`);
+    }
     const { nth = 1 } = spec;
     if (!Number.isInteger(nth) || nth < 1) refuse(`nth counts from 1, so it cannot be ${nth}.`);
     if (points[0]!.onStrike) {
       if (nth > 1) refuse(`"${spec.kind}" has no events to count: give "after" instead of "nth".`);
-      if (points.length > 1)
+      if (points.length > 1) {
         refuse(`"${spec.kind}" needs a target. Choose from ${list(ofKind, 'target')}.`);
+      }
     }
-    for (const duration of [spec.after, spec.for])
+    for (const duration of [spec.after, spec.for]) {
       if (duration !== undefined) cyclesOf(duration, this.scheduler.hz);
+    }
     for (const point of points) point.check?.(spec);
     return new Injection(spec, points, this.scheduler);
   }

@@ -79,8 +79,9 @@ export class Tracer {
   subscribe(listener: Subscription['listener'], filter: TraceFilter = {}): () => void {
     requireFunction(listener, "A trace's listener");
     requireObject(filter, "A trace's filter");
-    if (![filter.kinds ?? [], filter.sources ?? []].every(Array.isArray))
+    if (![filter.kinds ?? [], filter.sources ?? []].every(Array.isArray)) {
       throw new UsageError('bad-trace-filter', "A trace's kinds and sources are lists of names.");
+    }
     const unknown = filter.kinds?.find((kind) => !KINDS.includes(kind));
     if (unknown !== undefined) {
       throw new UsageError(
@@ -92,8 +93,9 @@ export class Tracer {
     this.setSubscriptions([...this.subscriptions, subscription]);
     // A flag that is not reported is low.
     for (const { cell, flags, last } of this.watched) {
-      for (const flag of flags)
+      for (const flag of flags) {
         if (flag.isSet(last)) this.deliver(flagChange(cell, flag, true), [subscription]);
+      }
     }
     return () =>
       this.setSubscriptions(this.subscriptions.filter((other) => other !== subscription));
@@ -131,8 +133,9 @@ export class Tracer {
     const shift = 8 * (address & 3);
     const fields: Record<string, number> = {};
     for (const field of cell?.register.fields ?? []) {
-      if (field.lsb >= shift && field.lsb < shift + 8 * size)
+      if (field.lsb >= shift && field.lsb < shift + 8 * size) {
         fields[field.name] = field.get(value << shift);
+      }
     }
     this.emit({
       kind: 'access',

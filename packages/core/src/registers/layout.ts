@@ -90,14 +90,16 @@ export class Register {
     this.offset = spec.offset;
     this.reset = spec.reset ?? 0;
     this.count = spec.count ?? 1;
-    if (!Number.isInteger(spec.offset / 4) || spec.offset < 0)
+    if (!Number.isInteger(spec.offset / 4) || spec.offset < 0) {
       refuse(`${name} is not at a word offset`);
+    }
     let covered = 0;
     this.fields = Object.entries(spec.fields ?? {}).map(
       ([fieldName, [lsb, width, access = 'rw']]) => {
         const field = new Field(this, fieldName, lsb, width, access);
-        if (!(lsb >= 0 && width >= 1 && lsb + width <= 32))
+        if (!(lsb >= 0 && width >= 1 && lsb + width <= 32)) {
           refuse(`${name}.${fieldName} does not fit in 32 bits`);
+        }
         if (covered & field.mask) refuse(`${name}.${fieldName} overlaps another field`);
         if (fieldName in this) refuse(`${name} cannot have a field named ${fieldName}`);
         covered |= field.mask;

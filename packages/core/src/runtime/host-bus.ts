@@ -70,8 +70,9 @@ export class HostBus implements Bus {
 
   private write(address: number, size: AccessSize, value: number): void {
     this.runner.host.checkAlive();
-    if (!Number.isInteger(value))
+    if (!Number.isInteger(value)) {
       throw new UsageError('bad-value', `A write needs a whole number, not ${value}.`);
+    }
     this.bus.write(unsigned(address), size, value >>> 0);
     this.runner.afterAccess();
   }

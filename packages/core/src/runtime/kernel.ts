@@ -139,8 +139,9 @@ export class Kernel {
 
   /** `partial` leaves the instance's other registers unmodelled rather than reserved. */
   addSite(name: string, instance: PeripheralInstance, partial = false): Site {
-    if (this.sites.has(name))
+    if (this.sites.has(name)) {
       throw new UsageError('duplicate-model', `${name} has a model already.`);
+    }
     const site = new Site(this, name, instance);
     this.sites.set(name, site);
     if (!partial) this.unmodelled.modelled.add(name);

@@ -66,8 +66,9 @@ export class Runner {
   afterRestore(): void {
     const { nvic } = this.kernel;
     if (this.processor || nvic.state.current === 0) return;
-    for (let exception = 0; exception < nvic.exceptionCount; exception++)
+    for (let exception = 0; exception < nvic.exceptionCount; exception++) {
       if (nvic.isActive(exception)) nvic.exit(exception, 0);
+    }
   }
 
   /** What follows each access by the host. */
@@ -168,8 +169,9 @@ export class Runner {
   waitForInterrupt(): void {
     const { nvic, scheduler } = this.kernel;
     const what = 'an interrupt';
-    if (this.processor)
+    if (this.processor) {
       throw new UsageError('cpu-running', 'Only a TypeScript program can wait for an interrupt.');
+    }
     this.bounded((timer) => {
       const resets = this.kernel.history.resetCount;
       const start = scheduler.now;
@@ -186,17 +188,21 @@ export class Runner {
   }
 
   run(main: () => void, options: RunOptions): void {
-    if (typeof main !== 'function')
+    if (typeof main !== 'function') {
       throw new UsageError('bad-program', 'run() takes the program as a function.');
-    if (!isObject(options) || Object.keys(options).some((key) => key !== 'for'))
+    }
+    if (!isObject(options) || Object.keys(options).some((key) => key !== 'for')) {
       throw new UsageError('bad-duration', 'run() takes its time limit as { for: { ms: 5 } }.');
-    if (this.busy)
+    }
+    if (this.busy) {
       throw new UsageError('nested-run', 'run() cannot be called from a program or a handler.');
-    if (this.processor)
+    }
+    if (this.processor) {
       throw new UsageError(
         'cpu-running',
         'The CPU is running firmware: use advance() to let time pass.',
       );
+    }
     const { host, kernel } = this;
     const allocations = kernel.memory.allocations.length;
     this.deadline =
@@ -262,9 +268,9 @@ export class Runner {
       while (!met && !expired() && !this.processor) {
         const { stableUntil, sawRegister } = bus.watch;
         if (this.kernel.nvic.ready) this.host.serve();
-        else if (!timeout && stableUntil === Infinity && !scheduler.hasEventBesides(limits))
+        else if (!timeout && stableUntil === Infinity && !scheduler.hasEventBesides(limits)) {
           throw endless(what);
-        else this.sleep(Math.max(stableUntil, scheduler.now + 1), !sawRegister);
+        } else this.sleep(Math.max(stableUntil, scheduler.now + 1), !sawRegister);
         met = this.test(condition);
         if (!met && resets !== history.resetCount) {
           const { cause } = history.resets.at(-1)!;

@@ -86,8 +86,9 @@ export function decodeSnapshot(snapshot: Uint8Array): Plain {
       text,
       (_, item: { $number?: string; $array?: string; bytes?: number } | null) => {
         if (item === null) refuseSnapshot('it holds an empty value');
-        if (item.$number !== undefined && SPECIAL_NUMBERS.includes(item.$number))
+        if (item.$number !== undefined && SPECIAL_NUMBERS.includes(item.$number)) {
           return Number(item.$number);
+        }
         return item.$array === undefined ? item : pages.read(item.$array, item.bytes);
       },
     ) as Plain;
@@ -109,14 +110,18 @@ function checkHeader(snapshot: Uint8Array): number {
   const [version, checksum, length, textBytes] = [8, 12, 16, 20].map((offset) =>
     header.getUint32(offset, true),
   );
-  if (version !== VERSION)
+  if (version !== VERSION) {
     refuseSnapshot(`its format is version ${version}, and this release reads version ${VERSION}`);
-  if (length !== snapshot.length)
+  }
+  if (length !== snapshot.length) {
     refuseSnapshot(`it should have ${length} bytes, but has ${snapshot.length}`);
-  if (checksum !== crc32(snapshot.subarray(16)))
+  }
+  if (checksum !== crc32(snapshot.subarray(16))) {
     refuseSnapshot('it is damaged (the checksum is wrong)');
-  if (textBytes! > Math.min(MAX_TEXT_BYTES, length - HEADER_BYTES))
+  }
+  if (textBytes! > Math.min(MAX_TEXT_BYTES, length - HEADER_BYTES)) {
     refuseSnapshot('its contents are malformed');
+  }
   return textBytes!;
 }
 
@@ -161,8 +166,9 @@ class PageReader {
       refuseSnapshot('an array in it is malformed');
     }
     this.unpacked += length;
-    if (this.unpacked > MAX_ARRAY_BYTES)
+    if (this.unpacked > MAX_ARRAY_BYTES) {
       refuseSnapshot('it unpacks to more than the limit of 1.5 GiB');
+    }
     // Even a filled page takes two bytes, so a false length is found before it is allocated.
     this.need(2 * Math.ceil(length / PAGE_BYTES));
     const bytes = new Uint8Array(length);

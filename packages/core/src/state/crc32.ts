@@ -2,12 +2,14 @@
 export function crc32(bytes: Uint8Array): number {
   const table = Int32Array.from({ length: 256 }, (_, byte) => {
     let remainder = byte;
-    for (let bit = 0; bit < 8; bit++)
+    for (let bit = 0; bit < 8; bit++) {
       remainder = (remainder >>> 1) ^ (remainder & 1 ? 0xedb88320 : 0);
+    }
     return remainder;
   });
   let crc = -1;
-  for (let index = 0; index < bytes.length; index++)
+  for (let index = 0; index < bytes.length; index++) {
     crc = table[(crc ^ bytes[index]!) & 0xff]! ^ (crc >>> 8);
+  }
   return ~crc >>> 0;
 }

@@ -49,22 +49,26 @@ function describeBoard({ rcc, options, optionBits }: Kernel): PlainRecord {
 }
 
 function checkedParts(kernel: Kernel, content: Plain): PlainRecord {
-  if (!isRecord(content) || !isRecord(content.parts) || !isRecord(content.board))
+  if (!isRecord(content) || !isRecord(content.parts) || !isRecord(content.board)) {
     refuseSnapshot('its contents are malformed');
+  }
   const { name } = kernel.device;
-  if (content.device !== name)
+  if (content.device !== name) {
     refuseSnapshot(`it is of a ${String(content.device)}, and this chip is a ${name}`);
+  }
   for (const [option, value] of Object.entries(describeBoard(kernel))) {
     const saved = JSON.stringify(content.board[option]);
-    if (saved !== JSON.stringify(value))
+    if (saved !== JSON.stringify(value)) {
       refuseSnapshot(`it needs a chip made with the option ${option}: ${saved}`);
+    }
   }
   for (const [partName, saved] of Object.entries(content.parts)) {
     const part = kernel.store.parts.get(partName);
-    if (!part)
+    if (!part) {
       refuseSnapshot(
         `it holds the state of ${partName.split('.')[0]}, which this chip has no matching model for`,
       );
+    }
     const mismatch = findMismatch(part.save(), saved, partName);
     if (mismatch) refuseSnapshot(`its ${mismatch} does not fit this chip's model`);
   }
@@ -77,8 +81,9 @@ function load(kernel: Kernel, parts: PlainRecord): void {
   const timers = scheduler.timers().map((timer) => [timer, timer.due - scheduler.now] as const);
   const { hz } = scheduler;
   for (const [name, saved] of Object.entries(parts)) store.parts.get(name)!.load(saved);
-  if (!(Number.isSafeInteger(scheduler.now) && scheduler.hz > 0))
+  if (!(Number.isSafeInteger(scheduler.now) && scheduler.hz > 0)) {
     throw new RangeError('The time is impossible.');
+  }
   for (const [timer, cycles] of timers) {
     const distance = timer.inSeconds ? Math.round((cycles * scheduler.hz) / hz) : cycles;
     scheduler.queue(timer, scheduler.now + distance);

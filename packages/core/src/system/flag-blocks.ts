@@ -14,10 +14,12 @@ export function resolveOptionBits(
     Object.keys(block.optionBits ?? {}),
   );
   for (const [name, value] of Object.entries(chosen)) {
-    if (!names.includes(name))
+    if (!names.includes(name)) {
       throw new UsageError('bad-option-bit', `The ${device.name} has no option bit ${name}.`);
-    if (value !== 0 && value !== 1)
+    }
+    if (value !== 0 && value !== 1) {
       throw new UsageError('bad-option-bit', `${name} must be 0 or 1, not ${value}.`);
+    }
   }
   return new Map(names.map((name) => [name, chosen[name] ?? 1]));
 }
@@ -36,8 +38,9 @@ export class FlagBlocks {
     );
     const { site, bank, layout } = (this.debug = blocks.get('DBGMCU')!);
     bank.write(layout.IDCODE!, kernel.device.idCode);
-    for (const register of Object.values(layout))
+    for (const register of Object.values(layout)) {
       bank.on(register, { write: () => this.setHalted(this.halted) });
+    }
     site.onRestore(() => this.setHalted(this.halted));
   }
 
@@ -70,8 +73,9 @@ function attachBlock(
   site.survivesReset = block.survivesReset ?? false;
   site.onReset(() => {
     follow();
-    for (const [name, path] of Object.entries(block.optionBits ?? {}))
+    for (const [name, path] of Object.entries(block.optionBits ?? {})) {
       bank.set(fieldAt(layout, path), site.optionBit(name)!);
+    }
   });
   return { bank, layout };
 }

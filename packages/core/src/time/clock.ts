@@ -116,8 +116,9 @@ export class ClockDomain implements ExternalClock {
   }
 
   setHz(hz: number): void {
-    if (!(hz >= 0 && hz < Infinity))
+    if (!(hz >= 0 && hz < Infinity)) {
       throw new UsageError('bad-clock', `${this.name} cannot run at ${hz} Hz.`);
+    }
     this.state.ownHz = hz;
     this.setPeriod(hz && this.scheduler.hz / hz);
   }
@@ -150,8 +151,9 @@ export class ClockDomain implements ExternalClock {
   skip(cycles: number): void {
     if (cycles <= 0) return;
     const target = this.cpuCycleOf(this.cycles + cycles);
-    if (target > this.scheduler.quietUntil())
+    if (target > this.scheduler.quietUntil()) {
       throw new UsageError('bad-model', 'A model skipped past quietCycles().');
+    }
     this.scheduler.now = target;
   }
 

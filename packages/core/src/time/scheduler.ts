@@ -67,8 +67,9 @@ export class Scheduler {
     if (hz === before) return;
     Object.assign(this.epoch, { seconds: this.seconds, cycle: this.now, hz });
     for (const timer of this.timers()) {
-      if (timer.inSeconds)
+      if (timer.inSeconds) {
         this.queue(timer, this.now + Math.round(((timer.due - this.now) * hz) / before));
+      }
     }
     for (const listener of this.rateListeners) listener();
   }

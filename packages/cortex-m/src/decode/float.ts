@@ -153,8 +153,9 @@ function fixedPoint(operands: Operands): Decoded | undefined {
   const register = operands.d();
   const word = double ? 2 * register : register;
   const format = { double, width, amount, signed: !isSet(first, 0) };
-  if (!isSet(first, 2))
+  if (!isSet(first, 2)) {
     return { op: 'vcvtFromFixed', fd: register, fm: word, ...format, rounding: Rounding.Nearest };
+  }
   const fn = double ? word + 1 : NONE;
   return { op: 'vcvtToFixed', fd: word, fn, fm: register, ...format, rounding: Rounding.Zero };
 }

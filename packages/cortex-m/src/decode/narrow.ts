@@ -22,8 +22,9 @@ export function decodeNarrow(code: number, address: number): Decoded {
       return { op, rd: high, rn: high, imm: imm8, setsFlags: SetsFlags.OutsideIt };
     }
     case 0b0100:
-      if (isSet(code, 11))
+      if (isSet(code, 11)) {
         return { op: 'ldr', rd: high, imm: alignedPc(address) + 4 * imm8, width: 4 };
+      }
       return isSet(code, 10) ? highRegisters(code) : dataProcessing(code);
     case 0b0101: {
       const kind = bits(code, 11, 9);
@@ -62,8 +63,9 @@ function shiftAddOrSubtract(code: number): Decoded {
   const rn = bits(code, 5, 3);
   const type = bits(code, 12, 11);
   const setsFlags = SetsFlags.OutsideIt;
-  if (type !== 0b11)
+  if (type !== 0b11) {
     return { op: 'mov', rd, rm: rn, setsFlags, ...immediateShift(type, bits(code, 10, 6)) };
+  }
   const op = isSet(code, 9) ? 'sub' : 'add';
   const operand = bits(code, 8, 6);
   return isSet(code, 10)

@@ -75,8 +75,9 @@ export function plainImmediate(first: number, second: number, address: number): 
     case 0b11000:
     case 0b11010: {
       const shift = isSet(first, 5) ? Shift.ASR : Shift.LSL;
-      if (shift === Shift.ASR && amount === 0)
+      if (shift === Shift.ASR && amount === 0) {
         return { op: 'sat16', rd, rm: rn, signed, width: (top & 15) + Number(signed) };
+      }
       return { op: 'sat', rd, rm: rn, shift, amount, signed, width: top + Number(signed) };
     }
     case 0b10100:
@@ -165,14 +166,17 @@ export function longMultiplyOrDivide(first: number, second: number): Decoded {
   const kind = bits(first, 6, 4);
   const variant = bits(second, 7, 4);
   const operands = { rn: bits(first, 3, 0), rm: bits(second, 3, 0), signed: !isSet(kind, 1) };
-  if ((kind === 1 || kind === 3) && variant === 0b1111)
+  if ((kind === 1 || kind === 3) && variant === 0b1111) {
     return { op: 'div', rd: bits(second, 11, 8), ...operands };
+  }
   const long = { rd: bits(second, 15, 12), ra: bits(second, 11, 8), ...operands };
   const odd = isSet(variant, 0);
   if (variant === 0 && !isSet(kind, 0)) return { op: kind < 4 ? 'mull' : 'mlal', ...long };
-  if (kind === 4 && variant >> 2 === 0b10)
+  if (kind === 4 && variant >> 2 === 0b10) {
     return { op: 'smlalxy', ...long, topN: isSet(variant, 1), topM: odd };
-  if (kind >> 1 === 0b10 && variant >> 1 === 0b110)
+  }
+  if (kind >> 1 === 0b10 && variant >> 1 === 0b110) {
     return { op: 'smlald', ...long, subtract: kind === 5, exchange: odd };
+  }
   return kind === 6 && variant === 0b0110 ? { op: 'umaal', ...long } : UNDEFINED;
 }

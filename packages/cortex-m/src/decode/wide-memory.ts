@@ -20,7 +20,7 @@ export function dualExclusiveOrTable(first: number, second: number, address: num
   if (indexed || writesBack) {
     const op = loads ? 'ldrd' : 'strd';
     const step = up ? offset : -offset;
-    if (rn !== PC)
+    if (rn !== PC) {
       return {
         op,
         rd,
@@ -30,6 +30,7 @@ export function dualExclusiveOrTable(first: number, second: number, address: num
         imm: indexed ? step : 0,
         writeback: writesBack ? step : 0,
       };
+    }
     return loads && !writesBack
       ? { op, rd, ra, width: 8, imm: alignedPc(address) + step }
       : UNDEFINED;
@@ -63,8 +64,9 @@ export function loadOrStoreSingle(first: number, second: number, address: number
   const imm12 = bits(second, 11, 0);
   if (rn === PC) return { ...access, imm: alignedPc(address) + (isSet(first, 7) ? imm12 : -imm12) };
   if (isSet(first, 7)) return { ...access, rn, imm: imm12 };
-  if (bits(second, 11, 6) === 0)
+  if (bits(second, 11, 6) === 0) {
     return { ...access, rn, rm: bits(second, 3, 0), amount: bits(second, 5, 4) };
+  }
 
   const [indexed, up, writesBack] = [isSet(second, 10), isSet(second, 9), isSet(second, 8)];
   if (!isSet(second, 11) || !(indexed || writesBack)) return UNDEFINED;

@@ -144,11 +144,13 @@ export class Exceptions {
     const { nvic } = this;
     const toThread = (excReturn & TO_THREAD) !== 0;
     const wellFormed = (excReturn & (ALWAYS_SET | 2)) === ALWAYS_SET;
-    if (!wellFormed || (!toThread && excReturn & TO_PROCESS_STACK))
+    if (!wellFormed || (!toThread && excReturn & TO_PROCESS_STACK)) {
       return this.invalidReturn(`${formatHex(excReturn)} is not a valid EXC_RETURN`);
+    }
     if (!nvic.isActive(exception)) return this.invalidReturn('its exception is not active');
-    if (toThread && nvic.activeCount() > 1 && !this.core.system.bank.isSet(CCR.NONBASETHRDENA))
+    if (toThread && nvic.activeCount() > 1 && !this.core.system.bank.isSet(CCR.NONBASETHRDENA)) {
       return this.invalidReturn('it asked for thread mode while another exception is active');
+    }
     return undefined;
   }
 
@@ -175,8 +177,9 @@ export class Exceptions {
       return asAbort(thrown).during('unstacking after an exception', 'MUNSTKERR', 'UNSTKERR');
     }
     const xpsr = words[at + 7]!;
-    if (toThread !== ((xpsr & IPSR) === 0))
+    if (toThread !== ((xpsr & IPSR) === 0)) {
       return this.invalidReturn('the xPSR on the stack does not fit its EXC_RETURN');
+    }
 
     r[0] = words[at]!;
     r[1] = words[at + 1]!;

@@ -66,8 +66,9 @@ export class Faults {
     const { faults } = this.history;
     const pc = core.pc >>> 0;
     // After a wild jump, only the link register says where it came from.
-    if (flag === 'IBUSERR' || flag === 'IACCVIOL' || flag === 'INVSTATE')
+    if (flag === 'IBUSERR' || flag === 'IACCVIOL' || flag === 'INVSTATE') {
       cause += ` (LR is ${formatHex(core.r[LR]!)})`;
+    }
     const time = scheduler.seconds;
     if (faults.length === KEPT_FIRST + KEPT_LATEST) faults.splice(KEPT_FIRST, 1);
     faults.push({ time, exception, flag, cause, pc, ...(address !== undefined && { address }) });

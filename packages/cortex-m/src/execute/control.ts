@@ -74,8 +74,9 @@ export const controlSemantics: Semantics<ControlOp> = {
     throw undefinedInstruction(i);
   },
   coprocessor(core, i) {
-    if (i.imm >> 1 !== 0b101)
+    if (i.imm >> 1 !== 0b101) {
       throw new Abort('NOCP', `the instruction is for coprocessor ${i.imm}, which does not exist`);
+    }
     if (!core.float.isEnabled()) throw floatDisabled();
     const { fpu } = core.port.device.cpu;
     throw undefinedInstruction(i, ` on this FPU (${fpu}): check the compiler's -mfpu`);

@@ -96,8 +96,9 @@ export const dataSemantics: Semantics<DataOp> = {
     r[i.ra] = high + carries;
   },
   div({ r, system }, i) {
-    if (r[i.rm] === 0 && system.trapsDivisionByZero)
+    if (r[i.rm] === 0 && system.trapsDivisionByZero) {
       throw new Abort('DIVBYZERO', 'an integer was divided by zero');
+    }
     // An infinite quotient is stored as 0, which is what the instruction gives.
     r[i.rd] = i.signed ? r[i.rn]! / r[i.rm]! : (r[i.rn]! >>> 0) / (r[i.rm]! >>> 0);
   },

@@ -49,8 +49,9 @@ export const dspSemantics: Semantics<DspOp> = {
       const a = extend(r[i.rn]! >> lowest, width, signed);
       const b = extend(r[i.rm]! >> (i.exchange ? 16 - lowest : lowest), width, signed);
       let lane = subtracts ? a - b : a + b;
-      if (lane >= (signed || subtracts ? 0 : 1 << width))
+      if (lane >= (signed || subtracts ? 0 : 1 << width)) {
         greaterOrEqual |= (width === 8 ? 1 : 3) << (lowest >> 3);
+      }
       if (i.imm === Lanes.Saturate) lane = clamp(lane, width, signed);
       else if (i.imm === Lanes.Halve) lane >>= 1;
       result |= extend(lane, width, false) << lowest;
@@ -75,8 +76,9 @@ export const dspSemantics: Semantics<DspOp> = {
   },
   usada8({ r }, i) {
     let total = addend(r, i);
-    for (let lowest = 0; lowest < 32; lowest += 8)
+    for (let lowest = 0; lowest < 32; lowest += 8) {
       total += Math.abs(((r[i.rn]! >> lowest) & 0xff) - ((r[i.rm]! >> lowest) & 0xff));
+    }
     r[i.rd] = total;
   },
 

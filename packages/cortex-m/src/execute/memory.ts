@@ -58,13 +58,15 @@ export const memorySemantics: Semantics<MemoryOp> = {
     const { r } = core;
     const words = core.memory.readWords(i, addressOf(r, i), i.width >> 2, core.privileged);
     writeBack(r, i);
-    for (let list = i.list, index = 0; list !== 0; list &= list - 1)
+    for (let list = i.list, index = 0; list !== 0; list &= list - 1) {
       r[31 - Math.clz32(list & -list)] = words[index++]!;
+    }
     if (i.list >> PC) branchExchange(core, r[PC]!);
   },
   stm({ r, memory, privileged }, i) {
-    for (let list = i.list, index = 0; list !== 0; list &= list - 1)
+    for (let list = i.list, index = 0; list !== 0; list &= list - 1) {
       memory.transfer[index++] = r[31 - Math.clz32(list & -list)]!;
+    }
     memory.writeWords(i, addressOf(r, i), i.width >> 2, privileged);
     writeBack(r, i);
   },

@@ -63,8 +63,9 @@ export function writeSpecial(core: Core, number: number, value: number): void {
       state.basepri = priority;
       break;
     case Special.basepriMax:
-      if (priority !== 0 && (priority < state.basepri || state.basepri === 0))
+      if (priority !== 0 && (priority < state.basepri || state.basepri === 0)) {
         state.basepri = priority;
+      }
       break;
     case Special.faultmask: {
       const inFaultHandler =

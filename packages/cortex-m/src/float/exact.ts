@@ -118,11 +118,13 @@ function product(x: Unpacked, y: Unpacked): Unpacked {
 }
 
 function sum(format: Format, x: Unpacked, y: Unpacked, fpscr: Fpscr): bigint {
-  if (x.kind === y.kind && x.kind !== 'finite' && x.negative === y.negative)
+  if (x.kind === y.kind && x.kind !== 'finite' && x.negative === y.negative) {
     return pack(format, x, fpscr);
+  }
   if (x.kind === 'infinity' && y.kind === 'infinity') return format.invalid(fpscr);
-  if (x.kind === 'infinity' || y.kind === 'infinity')
+  if (x.kind === 'infinity' || y.kind === 'infinity') {
     return pack(format, x.kind === 'infinity' ? x : y, fpscr);
+  }
   const exponent = Math.min(x.exponent, y.exponent);
   const aligned = (term: Unpacked) =>
     (term.negative ? -term.significand : term.significand) << BigInt(term.exponent - exponent);
@@ -133,7 +135,8 @@ function sum(format: Format, x: Unpacked, y: Unpacked, fpscr: Fpscr): bigint {
 }
 
 function pack(format: Format, x: Unpacked, fpscr: Fpscr): bigint {
-  if (x.kind === 'finite')
+  if (x.kind === 'finite') {
     return format.round(x.negative, x.significand, x.exponent, roundingOf(fpscr), fpscr);
+  }
   return format.signed(x.negative, x.kind === 'zero' ? 0n : format.infinity);
 }

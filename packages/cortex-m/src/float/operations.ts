@@ -130,22 +130,24 @@ export class FloatOperations {
 
   /** VCMP, or with `signalQuietNaN` VCMPE. The result is in FPSCR.NZCV. */
   compare(n: number, m: number, signalQuietNaN: boolean): void {
-    if (!this.#order(this.#flushed(n), this.#flushed(m)))
+    if (!this.#order(this.#flushed(n), this.#flushed(m))) {
       if (signalQuietNaN || this.#signals(n) || this.#signals(m)) this.#fpscr[0]! |= IOC;
+    }
   }
 
   compareWithZero(n: number, signalQuietNaN: boolean): void {
-    if (!this.#order(this.#flushed(n), 0) && (signalQuietNaN || this.#signals(n)))
+    if (!this.#order(this.#flushed(n), 0) && (signalQuietNaN || this.#signals(n))) {
       this.#fpscr[0]! |= IOC;
+    }
   }
 
   /** VRINT. Only VRINTX has `signalInexact`. */
   roundToIntegral(d: number, m: number, rounding: Rounding, signalInexact: boolean): void {
     const x = this.#flushed(m);
     const result = roundToInteger(x, rounding);
-    if (!this.#store(d, result))
+    if (!this.#store(d, result)) {
       this.setBits(d, exact.convert(this.#format, this.#format, this.bits(m), this.#fpscr));
-    else if (signalInexact && result !== x) this.#fpscr[0]! |= IXC;
+    } else if (signalInexact && result !== x) this.#fpscr[0]! |= IXC;
   }
 
   /** FPToFixed: saturated to `bits`, then extended to a signed 32-bit number. A NaN gives 0. */
@@ -197,8 +199,9 @@ export class FloatOperations {
   /** An operand as FPUnpack reads it. */
   #flushed(n: number): number {
     const value = this.#values[n]!;
-    if (!(this.#fpscr[0]! & FZ) || !(Math.abs(value) < this.#minNormal) || value === 0)
+    if (!(this.#fpscr[0]! & FZ) || !(Math.abs(value) < this.#minNormal) || value === 0) {
       return value;
+    }
     this.#fpscr[0]! |= IDC;
     return value * 0;
   }
@@ -236,8 +239,9 @@ export class FloatOperations {
   #hostProduct(x: number, y: number): number {
     const product = x * y;
     if (x === 0 || y === 0) return product;
-    if (this.#isSingle)
+    if (this.#isSingle) {
       return this.#ordinary(Math.fround(product), Math.fround(product) !== product);
+    }
     if (this.#fpscr[0]! & IXC) return this.#ordinary(product, true);
     if (!isModerate(x) || !isModerate(y)) return NaN;
     return this.#ordinary(product, productError(x, y, product) !== 0);
@@ -247,8 +251,9 @@ export class FloatOperations {
   #checkedByProduct(result: number, factor: number, operand: number): number {
     if (operand === 0) return result;
     const product = result * factor;
-    if (this.#isSingle || product !== operand || this.#fpscr[0]! & IXC)
+    if (this.#isSingle || product !== operand || this.#fpscr[0]! & IXC) {
       return this.#ordinary(result, product !== operand);
+    }
     if (!isModerate(result) || !isModerate(factor)) return NaN;
     return this.#ordinary(result, productError(result, factor, product) !== 0);
   }

@@ -4,8 +4,9 @@ import { BusError, McuError, type Mcu } from '@mcu/core';
 export function readMemory(mcu: Mcu, address: number, length: number): Uint8Array {
   const bytes: number[] = [];
   try {
-    for (let at = address; at < Math.min(address + length, 2 ** 32); at++)
+    for (let at = address; at < Math.min(address + length, 2 ** 32); at++) {
       bytes.push(mcu.bus.peek8(at));
+    }
   } catch (error) {
     if (!(error instanceof BusError)) throw error;
   }

@@ -63,11 +63,13 @@ function registers(mcu: Mcu, path: string): string[] {
     .toUpperCase()
     .replace(/_(STREAM|CHANNEL)/, (part) => part.slice(0, 2) + part.slice(2).toLowerCase())
     .split('.');
-  if (instance === '')
+  if (instance === '') {
     throw new UsageError('bad-command', 'Name a peripheral: "monitor registers RCC".');
+  }
   const found = mcu.inspect(instance).filter((register) => !name || register.name === name);
-  if (found.length === 0)
+  if (found.length === 0) {
     throw new UsageError('bad-command', `${instance} has no register named ${name}.`);
+  }
   return found.map(({ block, name, address, value, fields }) => {
     const decoded = Object.entries(fields).map(
       ([field, bits]) => `${field}=${bits > 9 ? formatHex(bits, 1) : bits}`,
@@ -90,7 +92,8 @@ function advance(mcu: Mcu, duration: string): string[] {
   mcu.advance({ s: seconds });
   const latest = mcu.resets.at(-1);
   const lines = [`Advanced by ${formatSeconds(mcu.time - start)}, to ${formatSeconds(mcu.time)}.`];
-  if (latest && latest !== earlier)
+  if (latest && latest !== earlier) {
     lines.push(`The chip was reset (${latest.cause}) at ${formatSeconds(latest.time)}.`);
+  }
   return lines;
 }

@@ -80,8 +80,9 @@ export class GdbSession {
   run(): void {
     if (this.#state !== 'running') return;
     const cpu = this.#cpu;
-    if (!this.#mcu.waitUntil('the firmware to stop', () => cpu.stopped, { cycles: SLICE_CYCLES }))
+    if (!this.#mcu.waitUntil('the firmware to stop', () => cpu.stopped, { cycles: SLICE_CYCLES })) {
       return;
+    }
     const reason = cpu.haltReason;
     if (cpu.status === 'exited') {
       this.#link.send(`W${toHex([cpu.exitCode! & 0xff])}`);
@@ -260,7 +261,8 @@ export class GdbSession {
   #print(lines: readonly string[]): void {
     const bytes = new TextEncoder().encode(lines.map((line) => `${line}\n`).join(''));
     const most = MAX_PACKET_BYTES / 4;
-    for (let at = 0; at < bytes.length; at += most)
+    for (let at = 0; at < bytes.length; at += most) {
       this.#link.send(`O${toHex(bytes.subarray(at, at + most))}`);
+    }
   }
 }

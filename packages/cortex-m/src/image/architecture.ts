@@ -33,8 +33,9 @@ export function checkMachine(header: Uint8Array): void {
   const machine = new DataView(header.buffer, header.byteOffset).getUint16(18, !bigEndian);
   if (machine !== EM_ARM) throw builtFor(MACHINES[machine] ?? `machine type ${machine}`);
   if (bigEndian) throw builtFor('big-endian Arm');
-  if (header[4] !== 1 || header[5] !== 1)
+  if (header[4] !== 1 || header[5] !== 1) {
     throw badImage('The ELF file is damaged: its header is not that of a 32-bit file.');
+  }
 }
 
 /** Refuses an Arm file whose build attributes name an architecture that Armv7E-M does not contain. */

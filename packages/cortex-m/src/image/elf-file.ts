@@ -35,8 +35,9 @@ export class ElfFile {
   constructor(private readonly bytes: Uint8Array) {
     this.header = this.view('header', 0, HEADER_BYTES);
     for (const word of this.table('program headers', 28, 42, PROGRAM_HEADER_BYTES)) {
-      if (word(0) === PT_LOAD)
+      if (word(0) === PT_LOAD) {
         this.segments.push({ offset: word(1), loadAddress: word(3), fileSize: word(4) });
+      }
     }
     for (const word of this.table('section headers', 32, 46, SECTION_HEADER_BYTES)) {
       this.sections.push({
@@ -85,8 +86,9 @@ export class ElfFile {
   private table(what: string, offsetField: number, sizeField: number, entryBytes: number) {
     const offset = this.header.getUint32(offsetField, true);
     const count = offset === 0 ? 0 : this.header.getUint16(sizeField + 2, true);
-    if (count > 0 && this.header.getUint16(sizeField, true) !== entryBytes)
+    if (count > 0 && this.header.getUint16(sizeField, true) !== entryBytes) {
       throw badImage(`The ELF file is damaged: its ${what} have the wrong size.`);
+    }
     const table = this.view(what, count === 0 ? 0 : offset, count * entryBytes);
     return Array.from(
       { length: count },

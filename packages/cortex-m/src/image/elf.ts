@@ -30,15 +30,18 @@ export function readElf(bytes: Uint8Array): FirmwareImage {
   const file = new ElfFile(bytes);
   const attributes = file.sections.find(({ type }) => type === SHT_ARM_ATTRIBUTES);
   if (attributes) checkAttributes(file.range('attributes', attributes.offset, attributes.size));
-  if (file.header.getUint16(16, true) === ET_REL)
+  if (file.header.getUint16(16, true) === ET_REL) {
     throw badImage('The ELF file is an object file: link it first.');
-  if (file.segments.length > MAX_SEGMENTS)
+  }
+  if (file.segments.length > MAX_SEGMENTS) {
     throw badImage(`The ELF file has more than the limit of ${MAX_SEGMENTS} segments.`);
+  }
 
   const allocated = file.sections.filter(({ flags, size }) => flags & SHF_ALLOC && size > 0);
   const pieces = allocated.length > 0 ? sectionContents(file, allocated) : segmentContents(file);
-  if (pieces.reduce((total, piece) => total + piece.bytes.length, 0) > bytes.length)
+  if (pieces.reduce((total, piece) => total + piece.bytes.length, 0) > bytes.length) {
     throw badImage('The ELF file is damaged: it loads more bytes than it holds.');
+  }
   return {
     format: 'elf',
     segments: joinSegments(pieces),

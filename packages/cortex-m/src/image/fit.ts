@@ -37,14 +37,17 @@ export function checkImageFits(
   };
   for (const { address, bytes } of image.segments) checkRange('its data', address, bytes.length);
   // Code may be linked to run from the alias at address 0, which software can move.
-  for (const { name, address, size } of image.sections)
+  for (const { name, address, size } of image.sections) {
     if (address >= 0x08000000) checkRange(`its section ${name}`, address, size);
+  }
 
   const inFlash = image.segments.find(({ address }) => memoryAt(address)?.readOnly);
   const vectors = resetVectors((inFlash ?? image.segments[0]!).bytes);
-  if (image.format !== 'elf' && !(vectors && vectors.handler % 2 === 1))
+  if (image.format !== 'elf' && !(vectors && vectors.handler % 2 === 1)) {
     throw badImage('The image does not begin with a Cortex-M vector table.');
+  }
   // Start-up code that sets the stack pointer itself may leave 0 in the table.
-  if (inFlash && vectors && vectors.stack !== 0 && !memoryAt(vectors.stack - 4))
+  if (inFlash && vectors && vectors.stack !== 0 && !memoryAt(vectors.stack - 4)) {
     throw refuse(`its stack starts at ${formatHex(vectors.stack)}, where there is no RAM. ${cure}`);
+  }
 }

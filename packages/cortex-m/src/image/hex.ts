@@ -31,16 +31,18 @@ export function readHex(file: Uint8Array): FirmwareImage {
     parseRecord(text, line, record);
     const [count, offset, type] = [record[0]!, word(1), record[3]!];
     if (type > START_LINEAR) throw badLine(line, `has the unknown type ${formatHex(type, 2)}`);
-    if (type !== DATA && count !== DATA_BYTES[type])
+    if (type !== DATA && count !== DATA_BYTES[type]) {
       throw badLine(line, `has ${count} bytes of data, and its type takes ${DATA_BYTES[type]}`);
+    }
     ended = type === END_OF_FILE;
     if (type === DATA) {
       // Only a segment's offsets wrap around.
-      for (let index = 0; index < count; index++)
+      for (let index = 0; index < count; index++) {
         contents.add(
           base + (segmented ? (offset + index) & 0xffff : offset + index),
           record[4 + index]!,
         );
+      }
     } else if (type === START_SEGMENT || type === START_LINEAR) {
       entry = word(4) * (type === START_SEGMENT ? 0x10 : 0x10000) + word(6);
     } else {
@@ -65,8 +67,12 @@ class Contents {
   }
 
   add(address: number, byte: number): void {
-    if (address !== this.nextAddress && this.runs.push({ address, start: this.length }) > MAX_RUNS)
+    if (
+      address !== this.nextAddress &&
+      this.runs.push({ address, start: this.length }) > MAX_RUNS
+    ) {
       throw badImage(`The HEX file has more than the limit of ${MAX_RUNS} separate ranges.`);
+    }
     this.bytes[this.length++] = byte;
     this.nextAddress = address + 1;
   }
@@ -110,8 +116,9 @@ function parseRecord(text: string, line: number, record: Uint8Array): void {
   if (text.length < 1 + 2 * length) throw badLine(line, 'is truncated');
   if (text.length > 1 + 2 * length) throw badLine(line, 'is longer than its byte count says');
   let sum = 0;
-  for (let index = 0; index < length; index++)
+  for (let index = 0; index < length; index++) {
     sum += record[index] = 16 * digit(2 * index + 1) + digit(2 * index + 2);
+  }
   if (sum % 256 !== 0) throw badLine(line, 'has a wrong checksum');
 }
 

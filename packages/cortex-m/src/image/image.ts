@@ -44,8 +44,9 @@ export function joinSegments(pieces: readonly ImageSegment[]): ImageSegment[] {
     const { address } = piece;
     const end = address + piece.bytes.length;
     if (end === address) continue;
-    if (end > 2 ** 32)
+    if (end > 2 ** 32) {
       throw badImage(`The image's data at ${formatHex(address)} runs past the last address.`);
+    }
     if (address > (runs.at(-1)?.end ?? -1)) runs.push({ address, end, pieces: [] });
     const run = runs.at(-1)!;
     run.end = Math.max(run.end, end);
@@ -59,8 +60,9 @@ export function joinSegments(pieces: readonly ImageSegment[]): ImageSegment[] {
       const start = piece.address - run.address;
       const end = start + piece.bytes.length;
       for (let at = start; at < Math.min(filled, end); at++) {
-        if (bytes[at] !== piece.bytes[at - start])
+        if (bytes[at] !== piece.bytes[at - start]) {
           throw badImage(`The image gives two values for ${formatHex(run.address + at)}.`);
+        }
       }
       bytes.set(piece.bytes, start);
       filled = Math.max(filled, end);

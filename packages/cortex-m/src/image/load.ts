@@ -40,8 +40,9 @@ export function loadImage(file: Uint8Array, options: ImageOptions = {}): Firmwar
   // A file's ending is wrong more often than its contents.
   const format = isElf(bytes) ? 'elf' : isHex(bytes) ? 'hex' : (options.format ?? 'bin');
   if (format === 'bin') return readBinary(bytes, options.address);
-  if (format !== 'elf' && format !== 'hex')
+  if (format !== 'elf' && format !== 'hex') {
     throw new UsageError('bad-format', `An image's format is elf, hex or bin, not ${format}.`);
+  }
   if (options.address !== undefined) {
     throw new UsageError(
       'bad-address',
@@ -54,8 +55,9 @@ export function loadImage(file: Uint8Array, options: ImageOptions = {}): Firmwar
 function readBinary(bytes: Uint8Array, chosen: number | undefined): FirmwareImage {
   if (chosen === undefined) checkBinary(bytes);
   const address = chosen ?? FLASH[0];
-  if (address >>> 0 !== address)
+  if (address >>> 0 !== address) {
     throw new UsageError('bad-address', `An address is a 32-bit whole number, not ${address}.`);
+  }
   const segments = joinSegments([{ address, bytes }]);
   return { format: 'bin', segments, entry: undefined, sections: [], symbols: symbolTable([]) };
 }

@@ -92,8 +92,9 @@ export class DataAccess {
       if (window === NO_WINDOW) return -1;
     }
     if (this.core.debug.watching) return -1;
-    if (window.guards & guards && this.core.windows.guardsAt(window, address, length) & guards)
+    if (window.guards & guards && this.core.windows.guardsAt(window, address, length) & guards) {
       return -1;
+    }
     return window.offset + ((address - window.base) | 0);
   }
 

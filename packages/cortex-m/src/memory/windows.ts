@@ -97,8 +97,9 @@ export class Windows {
     const start = (address - window.base) | 0;
     const last = (start + length - 1) >> GRANULE_SHIFT;
     let guards = 0;
-    for (let granule = start >> GRANULE_SHIFT; granule <= last; granule++)
+    for (let granule = start >> GRANULE_SHIFT; granule <= last; granule++) {
       guards |= this.bytes[window.guardOffset + granule]!;
+    }
     return guards;
   }
 
@@ -138,8 +139,9 @@ export class Windows {
         this.bytes[window.guardOffset + (start >> GRANULE_SHIFT)]! |= shared;
       }
       if (!window.readOnly) {
-        for (const granule of window.codeGranules)
+        for (const granule of window.codeGranules) {
           this.bytes[window.guardOffset + granule]! |= Guard.Code;
+        }
       }
       const codePermissions = summarise(spans, MPU_FETCH_GUARDS | READ_GUARDS);
       codeChanged ||= window.codeGranules.size > 0 && codePermissions !== window.codePermissions;

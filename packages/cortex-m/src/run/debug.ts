@@ -92,8 +92,9 @@ export class Debug {
   noteAccess(address: number, size: number, isWrite: boolean): void {
     for (const { address: start, length, kind } of this.watchpoints) {
       const overlaps = address < start + length && start < address + size;
-      if (overlaps && kind !== (isWrite ? 'read' : 'write'))
+      if (overlaps && kind !== (isWrite ? 'read' : 'write')) {
         this.halt({ kind: 'watchpoint', watch: kind, address: Math.max(address, start) });
+      }
     }
   }
 }

@@ -51,8 +51,9 @@ export class IdleSkipper {
       for (let span = FIRST_SPAN; core.time.left > 0;) {
         if (this.patience-- <= 0) return this.backOff();
         this.interpreter.execute(this.code.fetch(core.pc));
-        if (core.pc === mark.pc && core.time.left > 0 && this.isAtMark())
+        if (core.pc === mark.pc && core.time.left > 0 && this.isAtMark()) {
           return this.skip(quietUntil);
+        }
         if (core.instructions - mark.instructions < span) continue;
         span *= 2;
         this.setMark();

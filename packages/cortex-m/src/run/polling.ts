@@ -26,8 +26,13 @@ export class Polling {
   noteRead(address: number, value: number): void {
     const { pc, time, port } = this.core;
     // A handler that interrupts the loop neither ends it nor takes its place.
-    if (this.reads >= POLLING_READS && port.nvic.state.current !== this.exception && this.register)
+    if (
+      this.reads >= POLLING_READS &&
+      port.nvic.state.current !== this.exception &&
+      this.register
+    ) {
       return;
+    }
     if (time.now - this.cycle > PATIENCE_CYCLES) this.reads = 0;
     this.reads++;
     this.address = address;

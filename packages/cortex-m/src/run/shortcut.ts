@@ -22,8 +22,9 @@ export function shortcutOf(i: Operation): Shortcut {
   const movesStack = (op === 'add' || op === 'sub') && rn === SP && rm === NONE && i.imm % 4 === 0;
   const setsSp = rd === SP && !movesStack;
   if (setsSp || rd === PC || rn === PC || rm === PC || i.ra !== NONE) return Shortcut.None;
-  if (op === 'mov' && amount > 0 && amount < 32 && i.shift <= Shift.LSR)
+  if (op === 'mov' && amount > 0 && amount < 32 && i.shift <= Shift.LSR) {
     return i.shift === Shift.LSL ? Shortcut.ShiftLeft : Shortcut.ShiftRight;
+  }
   if (amount !== 0) return Shortcut.None;
   const keepsCarry = i.setsFlags === 0 || i.carry === NONE;
   switch (op) {
@@ -46,8 +47,9 @@ export function shortcutOf(i: Operation): Shortcut {
       return Shortcut.Branch;
     case 'ldr':
     case 'str':
-      if (i.width === 2 || i.signed || (i.writeback !== 0 && (rn === SP || rn === rd)))
+      if (i.width === 2 || i.signed || (i.writeback !== 0 && (rn === SP || rn === rd))) {
         return Shortcut.None;
+      }
       return op === 'ldr' ? Shortcut.Load : Shortcut.Store;
     default:
       return Shortcut.None;

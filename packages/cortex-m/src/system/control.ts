@@ -33,8 +33,9 @@ export class SystemControl {
     };
     bank.on(CCR, { write: writeConfiguration });
     bank.on(CPACR, { write: () => this.copySettings() });
-    for (const register of [VTOR, SCR])
+    for (const register of [VTOR, SCR]) {
       core.port.scb.on(register, { write: () => this.copySettings() });
+    }
     block.onReset(writeConfiguration);
     block.onRestore(() => this.copySettings());
 

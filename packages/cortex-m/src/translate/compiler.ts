@@ -73,8 +73,9 @@ export class Compiler {
   /** Control has reached an instruction that has no translation. */
   noteArrival(entry: Instruction, arrival: Arrival): void {
     entry.heat += HEAT[arrival]!;
-    if (entry.heat > HEAT[Arrival.Call]! * this.options.translateAfter)
+    if (entry.heat > HEAT[Arrival.Call]! * this.options.translateAfter) {
       this.translate(entry, arrival === Arrival.Loop && entry.translated ? Arrival.Other : arrival);
+    }
   }
 
   /** A translation that keeps meeting what it was not made for is made again, once that pays. */

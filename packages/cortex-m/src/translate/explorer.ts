@@ -127,8 +127,9 @@ export class Explorer {
       node.kind = table ? 'switch' : 'indirect';
       node.table = table?.address ?? 0;
       node.cases = table?.targets.map((target) => this.nodeAt(target, 0, calls)) ?? [];
-      if (calls.outer && isReturn(instruction))
+      if (calls.outer && isReturn(instruction)) {
         node.taken = this.nodeAt(calls.returnAddress, 0, calls.outer);
+      }
     }
   }
 
@@ -170,8 +171,9 @@ function keepLoop(header: Node): void {
   const loop = new Set([header]);
   for (const node of loop) for (const before of reached.get(node)!) loop.add(before);
   if (loop.size === 1) return;
-  for (const node of reached.keys())
+  for (const node of reached.keys()) {
     if (!loop.has(node) && node.kind !== 'stop' && node.it === 0) node.kind = 'leave';
+  }
 }
 
 export function changesFlow({ op, rd, list }: Instruction): boolean {

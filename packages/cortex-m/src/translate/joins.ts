@@ -38,8 +38,9 @@ export class Joins {
       common.float &= known.float;
       common.covered = Math.min(common.covered, known.covered);
       for (const group of FLAG_GROUPS) {
-        if (known.flags[group] !== common.flags[group])
+        if (known.flags[group] !== common.flags[group]) {
           common.flags = { ...common.flags, [group]: 'stored' };
+        }
       }
     }
     common.flags = withoutOrphans(common.flags);
@@ -76,8 +77,9 @@ function withoutOrphans(flags: Flags): Flags {
 function fitLoop(from: Knowledge, to: Knowledge, header: Node): Code {
   const allAre = (source: FlagSource) => FLAG_GROUPS.every((group) => from.flags[group] === source);
   if (to.flags.nz !== 'either' || allAre('either')) return fit(from, to, header);
-  if (allAre('difference'))
+  if (allAre('difference')) {
     return [fit({ ...from, flags: to.flags }, to, header), local.set(FLAG_PENDING, i32.const(1))];
+  }
   const cleared = [FLAG_PENDING, FLAG_LEFT, FLAG_RIGHT].map((index) => local.set(index, ZERO));
   return [fit(from, { ...to, flags: allFrom('stored') }, header), cleared];
 }
@@ -88,15 +90,17 @@ function fit(from: Knowledge, to: Knowledge, node: Node): Code {
   const overwritten = overwrittenFlags(node);
   const unseen = from.covered >= overwritten.cycles ? overwritten.groups : [];
   for (const group of FLAG_GROUPS) {
-    if (from.flags[group] !== to.flags[group] && !unseen.includes(group))
+    if (from.flags[group] !== to.flags[group] && !unseen.includes(group)) {
       code.push(storeFlag(from.flags, group));
+    }
   }
   for (let missing = to.cached & ~from.cached; missing !== 0; missing &= missing - 1) {
     const register = 31 - Math.clz32(missing & -missing);
     code.push(local.set(FIRST_REGISTER + register, loadWord(register)));
   }
   const [cycles, instructions] = [from.cycles - to.cycles, from.instructions - to.instructions];
-  if (cycles !== 0 || instructions !== 0)
+  if (cycles !== 0 || instructions !== 0) {
     code.push(local.set(FUEL, fuelAfter(cycles, instructions)));
+  }
   return code;
 }

@@ -23,8 +23,9 @@ export function fuelNeeds(nodes: readonly Node[]): number[] {
   for (const node of nodes.toReversed()) {
     let further = 0;
     // Other code uses up fuel, and each turn of a loop checks for itself.
-    for (const next of node.kind === 'call' || node.kind === 'interpreted' ? [] : node.successors)
+    for (const next of node.kind === 'call' || node.kind === 'interpreted' ? [] : node.successors) {
       further = Math.max(further, next.body ? overwrittenFlags(next).cycles : needs[next.order]!);
+    }
     needs[node.order] = Math.min(costOf(node) + further, MAX_COVERED_CYCLES);
   }
   return needs;

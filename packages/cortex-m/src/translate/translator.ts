@@ -83,8 +83,9 @@ export class Translator {
     if (exit === 0) {
       this.takeJump();
       // A call has just put its return address into LR, and a tail call has left it there.
-      if (core.arrival === Arrival.None)
+      if (core.arrival === Arrival.None) {
         core.arrival = core.r[LR] === until ? Arrival.Call : Arrival.Other;
+      }
       if (until === TOO_DEEP) return this.unwind();
     } else {
       const handover = this.takeOver(exit);

@@ -22,7 +22,8 @@ export const right = (a: Code, bits: number, signed = false): Code =>
 export function field(a: Code, lowest: number, width: number, signed = false): Code {
   if (lowest + width === 32) return right(a, lowest, signed);
   if (!signed) return masked(right(a, lowest), 2 ** width - 1);
-  if (width === 8 || width === 16)
+  if (width === 8 || width === 16) {
     return (width === 8 ? i32.extend8S : i32.extend16S)(right(a, lowest));
+  }
   return right(left(a, 32 - lowest - width), 32 - width, true);
 }

@@ -50,13 +50,15 @@ export class Camera implements CameraSensor {
     this.format = options.format ?? (pictures[0] instanceof Uint8Array ? 'jpeg' : 'rgb565');
     const { bits, clocksPerPixel } = describeFormat(this.format);
     const jpeg = this.format === 'jpeg';
-    if (timing.sync !== 'hardware' && (jpeg || bits > 8))
+    if (timing.sync !== 'hardware' && (jpeg || bits > 8)) {
       refuseCamera(`embedded codes need 8-bit raw data, so ${this.format} needs hardware sync`);
+    }
     for (const picture of pictures) checkPicture(picture, jpeg);
     if (options.size) checkSize(options.size);
     const size = options.size ?? (jpeg ? { width: 0, height: 0 } : (pictures[0] as RgbaImage));
-    if (this.format === 'ycbcr422' && size.width % 2 !== 0)
+    if (this.format === 'ycbcr422' && size.width % 2 !== 0) {
       refuseCamera(`ycbcr422 pixels come in pairs, so its width cannot be ${size.width}`);
+    }
 
     this.width = size.width;
     this.height = size.height;
@@ -107,10 +109,11 @@ export class Camera implements CameraSensor {
 }
 
 function checkPicture(picture: CameraPicture, jpeg: boolean): void {
-  if (picture instanceof Uint8Array !== jpeg)
+  if (picture instanceof Uint8Array !== jpeg) {
     refuseCamera(
       'jpeg format takes the bytes of JPEG files, and its other formats take RGBA pictures',
     );
+  }
   if (!(picture instanceof Uint8Array)) checkImage(picture);
   else if (picture.length === 0) refuseCamera('JPEG cannot be empty');
 }

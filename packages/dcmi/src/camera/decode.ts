@@ -28,11 +28,12 @@ export function decodeFrame(
 ): RgbaImage & { data: Uint8ClampedArray<ArrayBuffer> } {
   const { format, data, width, height, x = 0, y = 0 } = frame;
   const { bits, clocksPerPixel } = describeFormat(format);
-  if (format === 'jpeg')
+  if (format === 'jpeg') {
     throw new UsageError(
       'bad-format',
       'A JPEG frame is a file already: give it to a JPEG decoder.',
     );
+  }
   const length = width * height * clocksPerPixel * (bits > 8 ? 2 : 1);
   if (!ArrayBuffer.isView(data) || data.byteLength < length) {
     throw new UsageError(
@@ -77,8 +78,9 @@ function fromYcbcr(view: DataView, { width, height, data }: Canvas, left: number
 }
 
 function fromMono(view: DataView, { data }: Canvas): void {
-  for (let out = 0; out < data.length; out += 4)
+  for (let out = 0; out < data.length; out += 4) {
     data[out] = data[out + 1] = data[out + 2] = view.getUint8(out / 4);
+  }
 }
 
 function fromBayer(view: DataView, image: Canvas, bits: number, left: number, top: number): void {

@@ -21,8 +21,9 @@ export function encodePixels(image: RgbaImage, format: PixelFormat): Uint8Array 
 export function avoidCodes(samples: Uint8Array | Uint16Array, format: PixelFormat): void {
   // The lowest bits of RGB565's high byte are green's highest. Bit 3 is red's lowest.
   const steps = [format === 'rgb565be' ? 8 : 1, format === 'rgb565' ? 8 : 1];
-  for (let at = 0; at < samples.length; at++)
+  for (let at = 0; at < samples.length; at++) {
     if (samples[at] === 0x00 || samples[at] === 0xff) samples[at]! ^= steps[at % 2]!;
+  }
 }
 
 const lumaAt = (data: RgbaImage['data'], at: number) =>
@@ -61,8 +62,10 @@ function toMono({ data }: RgbaImage): Uint8Array {
 function toBayer({ width, height, data }: RgbaImage, bits: number): Uint8Array | Uint16Array {
   const samples = new (bits > 8 ? Uint16Array : Uint8Array)(width * height);
   const scale = (2 ** bits - 1) / 255;
-  for (let y = 0, pixel = 0; y < height; y++)
-    for (let x = 0; x < width; x++, pixel++)
+  for (let y = 0, pixel = 0; y < height; y++) {
+    for (let x = 0; x < width; x++, pixel++) {
       samples[pixel] = Math.round(data[4 * pixel + bayerChannel(x, y)]! * scale);
+    }
+  }
   return samples;
 }

@@ -24,8 +24,9 @@ export function checkSize({ width, height }: ImageSize): void {
 }
 
 export function checkImage(image: RgbaImage): void {
-  if (!ArrayBuffer.isView(image?.data))
+  if (!ArrayBuffer.isView(image?.data)) {
     throw new UsageError('bad-image', 'A picture is { width, height, data }, with data in RGBA.');
+  }
   checkSize(image);
   const { width, height, data } = image;
   if (data.length === 4 * width * height) return;
@@ -61,9 +62,11 @@ export function fitImage(image: RgbaImage, size: ImageSize): RgbaImage {
     for (const [left, right] of columns) {
       for (let channel = 0; channel < 3; channel++) {
         let sum = 0;
-        for (let y = top; y < bottom; y++)
-          for (let x = left; x < right; x++)
+        for (let y = top; y < bottom; y++) {
+          for (let x = left; x < right; x++) {
             sum += image.data[4 * (y * image.width + x) + channel]!;
+          }
+        }
         fitted.data[out + channel] = sum / ((bottom - top) * (right - left));
       }
       out += 4;

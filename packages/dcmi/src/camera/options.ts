@@ -65,13 +65,15 @@ export function timingOf(options: CameraOptions): Timing {
   checkChoice('hsyncBlanking', hsyncBlanking, ['low', 'high']);
   checkChoice('vsyncBlanking', vsyncBlanking, ['low', 'high']);
   checkChoice('sync', sync, ['hardware', 'embedded', 'itu656']);
-  if (!(pixelClockHz >= 1 && pixelClockHz <= 1e9))
+  if (!(pixelClockHz >= 1 && pixelClockHz <= 1e9)) {
     refuseCamera(`pixel clock is from 1 Hz to 1 GHz, not ${pixelClockHz} Hz`);
+  }
   const leastBlanking = sync === 'hardware' ? 1 : MIN_CODED_BLANKING;
   checkRange('horizontalBlankingClocks', horizontalBlankingClocks, leastBlanking, MAX_BLANKING);
   checkRange('verticalBlankingLines', verticalBlankingLines, 1, MAX_BLANKING);
-  for (const name of Object.keys(ITU_CODES) as (keyof CameraSyncCodes)[])
+  for (const name of Object.keys(ITU_CODES) as (keyof CameraSyncCodes)[]) {
     checkRange(`codes.${name}`, codes[name], 0, 0xfe);
+  }
   return {
     pixelClockHz,
     horizontalBlankingClocks,
@@ -93,6 +95,7 @@ function checkChoice(name: string, value: string, choices: readonly string[]): v
 }
 
 function checkRange(name: string, value: number, min: number, max: number): void {
-  if (!(Number.isInteger(value) && value >= min && value <= max))
+  if (!(Number.isInteger(value) && value >= min && value <= max)) {
     refuseCamera(`${name} is a whole number from ${min} to ${max}, not ${value}`);
+  }
 }

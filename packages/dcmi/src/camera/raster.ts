@@ -33,8 +33,9 @@ export class Raster {
     const line = Math.floor(inFrame / this.lineClocks);
     const column = inFrame - line * this.lineClocks;
     const row = line - verticalBlankingLines;
-    if (sync !== 'hardware' && (row < 0 || column < horizontalBlankingClocks))
+    if (sync !== 'hardware' && (row < 0 || column < horizontalBlankingClocks)) {
       return this.codedBlanking(line, row, column);
+    }
     if (row < 0) return this.verticalBlanking(verticalBlankingLines * this.lineClocks - inFrame);
 
     // A JPEG can end in any row, and anywhere in it.
@@ -69,8 +70,9 @@ export class Raster {
     const code = (value: number, from: number) =>
       this.run(Uint8Array.of(0xff, 0, 0, value).subarray(from), false);
     if (opening !== undefined && column < CODE_CLOCKS) return code(opening, column);
-    if (closing === undefined || column >= closingAt + CODE_CLOCKS)
+    if (closing === undefined || column >= closingAt + CODE_CLOCKS) {
       return this.run(this.blank.subarray(column), false);
+    }
     return column < closingAt
       ? this.run(this.blank.subarray(column, closingAt), false)
       : code(closing, column - closingAt);
@@ -78,8 +80,9 @@ export class Raster {
 
   private codesOf(line: number, row: number): readonly [opening?: number, closing?: number] {
     const { frameStart, lineStart, lineEnd, frameEnd } = this.timing.codes;
-    if (this.timing.sync === 'itu656')
+    if (this.timing.sync === 'itu656') {
       return row < 0 ? [frameEnd, frameStart] : [lineEnd, lineStart];
+    }
     if (row >= 0) return [row === 0 ? frameStart : lineEnd, lineStart];
     return line === 0 ? [lineEnd, frameEnd] : [];
   }

@@ -83,8 +83,9 @@ export function layoutFor(
     ['width', width, 1, 2 ** CWSIZE.CAPCNT.width / clocksPerPixel],
     ['height', height, 1, 2 ** CWSIZE.VLINE.width],
   ] as const) {
-    if (!(Number.isInteger(value) && value >= min && value <= max))
+    if (!(Number.isInteger(value) && value >= min && value <= max)) {
       refuse(`A crop's ${name} is a whole number from ${min} to ${max}, not ${value}`);
+    }
   }
   return { window: { x, y, width, height }, bytes: width * height * clocksPerPixel * sampleBytes };
 }

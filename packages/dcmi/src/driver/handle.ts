@@ -92,8 +92,9 @@ export class DcmiHandle {
       registers.modify(IER, paused, 0);
       this.finishSnapshot();
     }
-    if (!this.family.frameInterruptStays && !CR.JPEG.isSet(control))
+    if (!this.family.frameInterruptStays && !CR.JPEG.isSet(control)) {
       registers.set(IER.FRAME_IE, false);
+    }
     registers.write(ICR, FRAME);
     this.callbacks.call('frameEvent');
   }

@@ -44,10 +44,12 @@ export function captureFrames(
   onFrame: (frame: CapturedFrame) => void,
   options: CaptureOptions,
 ): void {
-  if (!(camera instanceof Camera))
+  if (!(camera instanceof Camera)) {
     throw new UsageError('bad-camera', 'A capture takes a Camera, such as new Camera(picture).');
-  if (!Number.isSafeInteger(count) || count < 1)
+  }
+  if (!Number.isSafeInteger(count) || count < 1) {
     throw new UsageError('bad-capture', `A number of frames is 1 or more, not ${count}.`);
+  }
   const recording = new Recording(createDriver, camera, count, options);
   try {
     recording.setUp();
@@ -99,8 +101,9 @@ class Recording {
       mcu.rcc.enableClock(registers.name);
       undo.push(() => mcu.rcc.disableClock(registers.name));
     }
-    if (registers.isSet(CR.CAPTURE))
+    if (registers.isSet(CR.CAPTURE)) {
       throw new UsageError('dcmi-busy', 'The DCMI is capturing already. Stop that capture first.');
+    }
     speedUpFor(mcu, this.camera);
     for (const register of [CR, IER, ESCR, ESUR, CWSTRT, CWSIZE]) {
       const value = registers.read(register);
@@ -115,8 +118,9 @@ class Recording {
       return dma;
     };
     driver.DMA_Handle = lease({ Request: 'DCMI', Mode: 'circular', Priority: 3 });
-    if (this.buffer.length > 4 * MAX_DMA_WORDS && handle.family.largeFrames === 'work-buffer')
+    if (this.buffer.length > 4 * MAX_DMA_WORDS && handle.family.largeFrames === 'work-buffer') {
       driver.DMAM2M_Handle = lease({ Direction: 'memory-to-memory', PeriphInc: true });
+    }
     undo.push(mcu.nvic.attach(driver.irq, () => driver.irqHandler()));
     undo.push(() => {
       this.halt();
@@ -218,6 +222,7 @@ function speedUpFor(mcu: Mcu, camera: Camera): void {
   // Twice the DCMI's own limit leaves the DMA time for the L4's copies.
   const wantedHz = 2 * MIN_AHB_CYCLES_PER_PIXEL_CLOCK * camera.pixelClockHz;
   if (mcu.rcc.frequencies.hclkHz >= wantedHz) return;
-  if (mcu.bus.read32(peripherals.RCC!.base + offset) === reset)
+  if (mcu.bus.read32(peripherals.RCC!.base + offset) === reset) {
     mcu.rcc.configure({ cpuHz: maxClockHz });
+  }
 }

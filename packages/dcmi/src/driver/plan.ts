@@ -30,8 +30,9 @@ function servesWell(words: number, method: Family['largeFrames']): boolean {
 /** An even divisor of the frame, built from its small prime factors, the largest first. */
 function workBufferWords(words: number): number {
   let size = 2;
-  for (const prime of WORK_PRIMES)
+  for (const prime of WORK_PRIMES) {
     while (words % (size * prime) === 0 && size * prime < MAX_DMA_WORDS) size *= prime;
+  }
   return size;
 }
 

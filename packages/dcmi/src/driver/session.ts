@@ -25,8 +25,9 @@ export function startCapture(
   const { registers, family } = handle;
   const lapWords = checkStart(driver, mode, destination, words);
   const dma = linked(driver, 'DMA_Handle');
-  if (lapWords !== undefined && lapWords < words && family.largeFrames === 'work-buffer')
+  if (lapWords !== undefined && lapWords < words && family.largeFrames === 'work-buffer') {
     linked(driver, 'DMAM2M_Handle');
+  }
   const refuse = () => {
     handle.errorCode |= DcmiError.DMA;
     return HalStatus.ERROR;
@@ -36,8 +37,9 @@ export function startCapture(
     if (
       lapWords === undefined ||
       (handle.state !== DcmiState.READY && dma.state !== DmaState.READY)
-    )
+    ) {
       return refuse();
+    }
     // What is left of the last capture must not reach this one's buffer.
     if (registers.isSet(CR.CAPTURE) && !endCapture(driver)) return HalStatus.TIMEOUT;
     closeTransfer(driver);
@@ -74,8 +76,9 @@ export function endCapture({ handle }: DcmiDriver): boolean {
 
 /** Lets the DMA take the words that are still in the FIFO: the end of a frame does not wait for it. */
 export function drainFifo({ handle, DMA_Handle }: DcmiDriver): void {
-  if (handle.transfer?.open && DMA_Handle?.state === DmaState.BUSY)
+  if (handle.transfer?.open && DMA_Handle?.state === DmaState.BUSY) {
     handle.registers.waitFor(SR.FNE, false, DRAIN_TIMEOUT_TICKS);
+  }
 }
 
 export function closeTransfer(driver: DcmiDriver): void {

@@ -165,8 +165,13 @@ export class WorkBufferTransfer extends Transfer {
     }
     const frameStart = received - (received % words);
     const end = Math.min(received, frameStart + words - lapWords);
-    for (let word = Math.max(this.placedWords, frameStart, received - lapWords); word < end; word++)
+    for (
+      let word = Math.max(this.placedWords, frameStart, received - lapWords);
+      word < end;
+      word++
+    ) {
       bus.write32(buffer.address + 4 * (word - frameStart), bus.read32(this.workAddress(word)));
+    }
   }
 
   private finishHalf(half: 0 | 1): void {
@@ -177,8 +182,9 @@ export class WorkBufferTransfer extends Transfer {
     if (half !== this.halves % 2 || half === filling) return onError();
     if (first % words < words - lapWords) {
       const place = buffer.address + 4 * (first % words);
-      if (this.copier.startIT(this.workAddress(first), place, halfWords) !== HalStatus.OK)
+      if (this.copier.startIT(this.workAddress(first), place, halfWords) !== HalStatus.OK) {
         return onError();
+      }
       this.placedWords = first + halfWords;
     }
     this.halves++;

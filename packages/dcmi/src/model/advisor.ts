@@ -86,8 +86,9 @@ export class Advisor {
   private overrunCause(): string {
     const transfer = this.output.request.transfer();
     const fifo = `its FIFO of ${this.output.fifoWords} words`;
-    if (transfer)
+    if (transfer) {
       return `${transfer.name} did not empty ${fifo} in time. Lower the pixel clock of ${formatHz(this.wire.clock.hz)}, raise the DMA's priority or use faster memory`;
+    }
     return this.dma.words > 0
       ? `its DMA transfer had ended, and nothing else emptied ${fifo}. Give the DMA room for the whole frame`
       : `no DMA transfer was running to empty ${fifo}. Start the DMA before setting CAPTURE, and again after an error`;
@@ -96,8 +97,9 @@ export class Advisor {
   /** A frame may come in equal parts, and a continuous capture may alternate between two frames. */
   private lengthFits(frameWords: number): boolean {
     const { words, circular, doubleBuffer } = this.dma;
-    if (frameWords <= words)
+    if (frameWords <= words) {
       return frameWords === words || (words === 2 * frameWords && !this.bank.isSet(CR.CM));
+    }
     const laps = frameWords / words;
     const overwrites =
       circular && !doubleBuffer && frameWords <= MAX_DMA_ITEMS && laps <= MAX_MISTAKEN_LAPS;
@@ -115,18 +117,19 @@ export class Advisor {
     const { bank } = this;
     const report = (message: string) => this.context.report('dcmi-bad-configuration', message);
     const jpeg = bank.isSet(CR.JPEG);
-    if (jpeg && (bank.isSet(CR.CROP) || bank.isSet(CR.ESS)))
+    if (jpeg && (bank.isSet(CR.CROP) || bank.isSet(CR.ESS))) {
       report(
         'JPEG mode allows neither crop nor embedded sync, and ignores them. Clear CROP and ESS.',
       );
-    else if (bank.isSet(CR.EDM) && (bank.isSet(CR.ESS) || bank.isSet(CR.BSM)))
+    } else if (bank.isSet(CR.EDM) && (bank.isSet(CR.ESS) || bank.isSet(CR.BSM))) {
       report('Embedded sync and byte select need 8-bit data, and are ignored. Clear EDM or them.');
-    else if (bank.get(CR.FCRC) === 3)
+    } else if (bank.get(CR.FCRC) === 3) {
       report('FCRC has the reserved value 3, and every frame is taken. Use 0, 1 or 2.');
-    else if (bank.isSet(CR.ESS) && bank.read(ESUR) === 0)
+    } else if (bank.isSet(CR.ESS) && bank.read(ESUR) === 0) {
       report(
         'ESUR is 0, so every embedded code matches every delimiter. HAL_DCMI_Init does not write it: call HAL_DCMI_ConfigSyncUnmask, with 0xFF for an exact match.',
       );
+    }
   }
 
   private checkSignal(): void {
@@ -140,10 +143,11 @@ export class Advisor {
       );
     }
     const wrong: string[] = [];
-    if (bank.isSet(CR.PCKPOL) !== (sampleEdge === 'rising'))
+    if (bank.isSet(CR.PCKPOL) !== (sampleEdge === 'rising')) {
       wrong.push(
         `its data is stable at the ${sampleEdge} edge, so PCKPOL must be ${+(sampleEdge === 'rising')}`,
       );
+    }
     for (const [pin, bit, level] of [
       ['HSYNC', CR.HSPOL, hsyncBlanking],
       ['VSYNC', CR.VSPOL, vsyncBlanking],
@@ -153,10 +157,11 @@ export class Advisor {
         !embedded &&
         (sync ?? 'hardware') === 'hardware' &&
         bank.isSet(bit) !== (level === 'high')
-      )
+      ) {
         wrong.push(
           `its ${pin} is ${level} during blanking, so ${bit.name} must be ${+(level === 'high')}`,
         );
+      }
     }
     if (wrong.length === 0) return;
     this.context.report(

@@ -69,8 +69,9 @@ export class Synchroniser {
    */
   enter(run: SensorRun): number {
     const control = this.bank.read(CR);
-    if (usesCodes(control))
+    if (usesCodes(control)) {
       return this.takeCodeByte(sampleOf(run.data, 0) & 0xff) ? 0 : clocksBeforeCode(run);
+    }
     this.followPins(blankingOf(run, control));
     return run.clocks;
   }
@@ -99,8 +100,9 @@ export class Synchroniser {
     }
     if (byte !== PREAMBLE[state.preamble]) {
       // What looked like the start of a code was data after all.
-      for (let held = 0; held < state.preamble && this.valid; held++)
+      for (let held = 0; held < state.preamble && this.valid; held++) {
         this.grabber.take(PREAMBLE[held]!, 0, 1);
+      }
       state.preamble = 0;
       if (byte !== PREAMBLE[0]) return false;
     }
@@ -137,8 +139,9 @@ export class Synchroniser {
       if (state.inLine) this.endLine(flags);
       this.endFrame(flags);
     } else if (!state.inLine && lineStart) this.startLine();
-    else if (frameStart || lineStart || lineEnd)
+    else if (frameStart || lineStart || lineEnd) {
       this.fail(code, state.inLine ? 'inside a line' : 'between lines', flags);
+    }
   }
 
   private startFrame(): void {

@@ -64,20 +64,25 @@ export class Wire {
 }
 
 function checkSensor(sensor: CameraSensor): void {
-  if (typeof sensor?.runAt !== 'function')
+  if (typeof sensor?.runAt !== 'function') {
     refuse('connect() takes a Camera, or another object with a runAt method');
-  if (!(sensor.pixelClockHz >= 1 && sensor.pixelClockHz <= MAX_PIXEL_CLOCK_HZ))
+  }
+  if (!(sensor.pixelClockHz >= 1 && sensor.pixelClockHz <= MAX_PIXEL_CLOCK_HZ)) {
     refuse(`A sensor's pixelClockHz is from 1 Hz to 1 GHz, not ${sensor.pixelClockHz}`);
-  if (sensor.sampleEdge !== 'rising' && sensor.sampleEdge !== 'falling')
+  }
+  if (sensor.sampleEdge !== 'rising' && sensor.sampleEdge !== 'falling') {
     refuse(`A sensor's sampleEdge is "rising" or "falling", not ${String(sensor.sampleEdge)}`);
+  }
 }
 
 function checkedRun(sensor: CameraSensor, clock: number): SensorRun {
   const run = sensor.runAt(clock);
-  if (!(run?.clocks >= 1 && Math.floor(run.clocks) === run.clocks))
+  if (!(run?.clocks >= 1 && Math.floor(run.clocks) === run.clocks)) {
     refuse(`The sensor's run at clock ${clock} must last 1 or more whole clocks`);
-  if (typeof run.data !== 'number' && !(run.data?.length >= run.clocks))
+  }
+  if (typeof run.data !== 'number' && !(run.data?.length >= run.clocks)) {
     refuse(`The sensor's run at clock ${clock} has less data than its ${run.clocks} clocks`);
+  }
   return run;
 }
 

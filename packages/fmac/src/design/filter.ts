@@ -81,31 +81,36 @@ export function checkFilter(filter: FmacFilter): void {
   if (
     !(filter?.b instanceof Int16Array) ||
     !(filter.a === undefined || filter.a instanceof Int16Array)
-  )
+  ) {
     throw new UsageError(
       'bad-filter',
       'The FMAC takes b and a as Int16Arrays of q1.15 values. Pass a floating-point design through quantiseFilter() first.',
     );
+  }
   const { b, a, gain } = filter;
-  if (b.length < MIN_P)
+  if (b.length < MIN_P) {
     throw new UsageError('bad-filter', `The FMAC needs at least ${MIN_P} values in b. Add a zero.`);
+  }
   checkLengths(b.length, a?.length ?? 0);
-  if (!Number.isInteger(gain) || gain < 0 || gain > MAX_R)
+  if (!Number.isInteger(gain) || gain < 0 || gain > MAX_R) {
     throw new UsageError(
       'bad-filter',
       `The gain R is a whole number from 0 to ${MAX_R}, not ${gain}.`,
     );
+  }
 }
 
 export function checkLengths(p: number, q: number): void {
-  if (q === 0 && p > MAX_FIR_P)
+  if (q === 0 && p > MAX_FIR_P) {
     throw new UsageError(
       'filter-too-large',
       `The filter has ${p} taps, and the FMAC takes at most ${MAX_FIR_P}. Design a shorter one, or an IIR.`,
     );
-  if (q > 0 && (p > MAX_IIR_P || q > MAX_Q))
+  }
+  if (q > 0 && (p > MAX_IIR_P || q > MAX_Q)) {
     throw new UsageError(
       'filter-too-large',
       `The filter has ${p} feed-forward and ${q} feedback taps, and the FMAC takes at most ${MAX_IIR_P} and ${MAX_Q}. Use second-order sections.`,
     );
+  }
 }

@@ -22,8 +22,9 @@ export function chooseList(text: string, name: ListName): string {
   const [, b, a] = PAIR.exec(text) ?? [];
   if (b && a && name !== 'sos') return name === 'b' ? b : a;
   const labels = [...text.matchAll(LABEL)];
-  if (labels.length > MAX_LABELS)
+  if (labels.length > MAX_LABELS) {
     refuse(`The text for ${name} holds more than ${MAX_LABELS} names. Give the list alone.`);
+  }
   const lists = labels
     .map((label, index) => ({
       label: label[1]!,
@@ -47,8 +48,9 @@ export function chooseList(text: string, name: ListName): string {
     .slice(0, 8)
     .map(({ label }) => label)
     .join(', ');
-  if (named.length > 1)
+  if (named.length > 1) {
     refuse(`Several lists could be ${name}: the text has ${found}. Give one alone.`);
+  }
   throw new UsageError(
     'no-such-list',
     `It is not clear which list is ${name}: the text has ${found}. Name one "${name} =", or give it alone.`,

@@ -27,8 +27,9 @@ const SEPARATORS = /[\s,;[\](){}"']+/;
  */
 export function parseCoefficients(text: string, name: 'b' | 'a' | 'sos' = 'b'): number[] {
   if (typeof text !== 'string') refuse('Coefficients to parse must be given as text.');
-  if (text.length > MAX_CHARACTERS)
+  if (text.length > MAX_CHARACTERS) {
     refuse(`The text for ${name} is longer than the limit of ${MAX_CHARACTERS} characters.`);
+  }
   const plain = text
     .normalize('NFKC')
     .replace(/\r\n?/g, '\n')
@@ -48,17 +49,20 @@ export function parseCoefficients(text: string, name: 'b' | 'a' | 'sos' = 'b'): 
     lines.findIndex((line) => startsWithNumber(line) || /^\W*(nan|inf|n\/a)\b|^#/i.test(line)),
   );
   const title = lines[first - 1];
-  if (title !== undefined && SPOILT_VALUE.test(title) && !/[[({]/.test(lines[first]!))
+  if (title !== undefined && SPOILT_VALUE.test(title) && !/[[({]/.test(lines[first]!)) {
     refuse(
       `"${title.trim().slice(0, 40)}" could be a title or the first value of ${name}. Put # before it, or make it a plain number.`,
     );
+  }
   const body = resolveCommas(lines.slice(first).join('\n'));
   const tokens = tokensOf(body);
   if (tokens.length === 0) refuse(`There are no numbers for ${name}.`);
-  if (tokens.length > MAX_VALUES)
+  if (tokens.length > MAX_VALUES) {
     refuse(`There are ${tokens.length} numbers for ${name}, more than the limit of ${MAX_VALUES}.`);
-  if (/\d\.? ?([,;]) ?\1 ?[+-]?\.?\d/.test(body))
+  }
+  if (/\d\.? ?([,;]) ?\1 ?[+-]?\.?\d/.test(body)) {
     refuse(`There is an empty place between two numbers of ${name}. Write 0 if that is meant.`);
+  }
   const values = tokens.map((token) => numberOf(token, Number(factor), name));
   if (name !== 'sos') checkOneList(body, title, name);
   return values;
@@ -75,13 +79,15 @@ function resolveCommas(text: string): string {
     withComma.length === 0 ||
     text.includes('.') ||
     !withComma.every((item) => WITH_DECIMAL_COMMA.test(item))
-  )
+  ) {
     return text;
+  }
   if (items.length > 1) return spaced.replaceAll(',', '.');
-  if (/^[+-]?0,|,0\d/.test(items[0]!) && !/[[({]/.test(text))
+  if (/^[+-]?0,|,0\d/.test(items[0]!) && !/[[({]/.test(text)) {
     refuse(
       `"${items[0]}" could be one number or two. Write a decimal point, or put a space after the comma.`,
     );
+  }
   return text;
 }
 
@@ -91,20 +97,27 @@ function checkOneList(text: string, header: string | undefined, name: string): v
     .split(/[[\](){}]/)
     .map(tokensOf)
     .filter((group) => group.length > 0);
-  if (groups.length > 1 && groups.some((group) => group.length > 1))
+  if (groups.length > 1 && groups.some((group) => group.length > 1)) {
     refuse(
       `There are several lists where ${name} is one. Name them "b =" and "a =", or give each alone.`,
     );
+  }
   const rows = text
     .split('\n')
     .map(tokensOf)
     .filter((row) => row.length > 0);
-  if (rows.length < 2 || !rows.every((row) => row.length === rows[0]!.length && row.length > 1))
+  if (rows.length < 2 || !rows.every((row) => row.length === rows[0]!.length && row.length > 1)) {
     return;
-  if (rows.length > 2 && rows.every((row, index) => Number(row[0]) === Number(rows[0]![0]) + index))
+  }
+  if (
+    rows.length > 2 &&
+    rows.every((row, index) => Number(row[0]) === Number(rows[0]![0]) + index)
+  ) {
     refuse(`The first column for ${name} counts the rows. Give the column of coefficients alone.`);
-  if (!/[[({]/.test(text) && header !== undefined && tokensOf(header).length === rows[0]!.length)
+  }
+  if (!/[[({]/.test(text) && header !== undefined && tokensOf(header).length === rows[0]!.length) {
     refuse(`There are several columns where ${name} is one. Give each column alone.`);
+  }
 }
 
 function numberOf(token: string, factor: number, name: string): number {

@@ -152,10 +152,12 @@ function normalise(design: FilterDesign): TransferFunction {
   if (Math.max(bLength, aLength) > MEMORY_WORDS) checkLengths(bLength, aLength - 1);
   const [b, a] = [numbersOf('b', design.b), numbersOf('a', design.a ?? [1])];
   const a0 = a[0]!;
-  if (a0 === 0)
+  if (a0 === 0) {
     throw new UsageError('bad-filter', 'a0, the first value of a, cannot be 0. As a rule it is 1.');
-  if (b.every((value) => value === 0))
+  }
+  if (b.every((value) => value === 0)) {
     throw new UsageError('bad-filter', 'Every value of b is 0, so the filter gives nothing.');
+  }
   while (a.at(-1) === 0) a.pop();
   checkLengths(b.length, a.length - 1);
   while (b.length < Math.max(MIN_P, a.length)) b.push(0);
@@ -183,8 +185,9 @@ function round(
     if (
       all.every((value) => value >= MIN_SAMPLE && value <= MAX_SAMPLE) &&
       (!canWrap || gain === MAX_R)
-    )
+    ) {
       return { b: Int16Array.from(bSteps), a: Int16Array.from(aSteps), gain };
+    }
   }
   throw new UsageError(
     'coefficient-too-large',
@@ -196,11 +199,12 @@ function rowsOf(sos: readonly ArrayLike<number>[] | ArrayLike<number>): number[]
   const length = lengthOf('sos', sos);
   const isFlat = typeof sos[0] === 'number';
   const count = isFlat ? length / SECTION_LENGTH : length;
-  if (count > MAX_SECTIONS)
+  if (count > MAX_SECTIONS) {
     throw new UsageError(
       'filter-too-large',
       `A cascade has at most ${MAX_SECTIONS} sections, not ${Math.ceil(count)}.`,
     );
+  }
   const items = Array.from<number | ArrayLike<number>>(sos);
   const rows = isFlat
     ? Array.from({ length: Math.ceil(count) }, (_, row) =>

@@ -32,17 +32,19 @@ export function frequencyResponse(
   filter: TransferFunctionPair | readonly TransferFunctionPair[],
   points = 513,
 ): FrequencyResponse {
-  if (!Number.isInteger(points) || points < 2 || points > MAX_POINTS)
+  if (!Number.isInteger(points) || points < 2 || points > MAX_POINTS) {
     throw new UsageError(
       'bad-size',
       `A frequency response has 2 to ${MAX_POINTS} points, not ${points}.`,
     );
+  }
   const sections = [filter].flat();
-  if (!sections.every((section) => section?.designed && section.quantised))
+  if (!sections.every((section) => section?.designed && section.quantised)) {
     throw new UsageError(
       'bad-filter',
       'frequencyResponse() takes what quantiseFilter() or quantiseSections() returns.',
     );
+  }
   const designed = sections.map((section) => section.designed);
   const quantised = sections.map((section) => section.quantised);
   const frequencies = evenFrequencies(points);

@@ -88,14 +88,16 @@ export function preload(
 }
 
 function settingsOf(config: FmacFilterConfig): Settings {
-  if (typeof config !== 'object' || config === null)
+  if (typeof config !== 'object' || config === null) {
     throw new UsageError(
       'bad-config',
       'FilterConfig takes an object with the members of FMAC_FilterConfigTypeDef.',
     );
+  }
   const settings = {} as Settings;
-  for (const member of BYTE_MEMBERS)
+  for (const member of BYTE_MEMBERS) {
     settings[member] = checkRange(member, config[member] ?? 0, UINT8_MAX);
+  }
   for (const member of WORD_MEMBERS) settings[member] = config[member] ?? 0;
   return settings;
 }
@@ -158,18 +160,20 @@ function apply(handle: FmacHandle, settings: Settings): void {
     ['Output', YBUFCFG.Y_BASE, YBUFCFG.Y_BUF_SIZE],
   ] as const) {
     const words = settings[`${name}BufferSize`];
-    if (words > 0)
+    if (words > 0) {
       registers.modify(
         base.register,
         base.mask | size.mask,
         base.of(settings[`${name}BaseAddress`]) | size.of(words),
       );
+    }
   }
   for (const [threshold, watermark] of [
     [settings.InputThreshold, X1BUFCFG.FULL_WM],
     [settings.OutputThreshold, YBUFCFG.EMPTY_WM],
-  ] as const)
+  ] as const) {
     if (threshold !== FmacThreshold.NO_VALUE) registers.set(watermark, watermark.get(threshold));
+  }
 
   const inBackground = [InputAccess, OutputAccess].some(
     (access) => access === FmacAccess.DMA || access === FmacAccess.IT,

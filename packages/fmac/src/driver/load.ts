@@ -55,11 +55,12 @@ export function loadByDma(
   const proceed = (finished: number): void => {
     const { load, part } = steps[finished]!;
     handle.preloading = false;
-    if (part === load.parts.at(-1) && !startFalls(handle))
+    if (part === load.parts.at(-1) && !startFalls(handle)) {
       return handle.fail(
         FmacState.TIMEOUT,
         callback === 'filterConfig' ? FmacError.DMA : FmacError.TIMEOUT,
       );
+    }
     if (finished + 1 < steps.length) {
       if (start(finished + 1) !== HalStatus.OK) handle.fail(FmacState.ERROR, FmacError.DMA);
       return;

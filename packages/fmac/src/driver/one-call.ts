@@ -33,8 +33,9 @@ export function openStream(
   { clip = true }: FmacFilterOptions,
 ): FmacStream {
   const sections = [filter].flat();
-  if (sections.length === 0)
+  if (sections.length === 0) {
     throw new UsageError('bad-filter', 'A cascade needs at least one section.');
+  }
   let stages = sections.map((section): Stage => {
     const config = {
       ...fmacFilterConfig(pacedForDma(section)),
@@ -46,11 +47,13 @@ export function openStream(
   });
   return {
     filter(samples) {
-      if (!(samples instanceof Int16Array))
+      if (!(samples instanceof Int16Array)) {
         throw new UsageError('bad-buffer', 'The samples must be an Int16Array of q1.15 values.');
+      }
       const result = new Int16Array(samples.length);
-      if (samples.length > 0)
+      if (samples.length > 0) {
         stages = withHardware(driver, () => runCascade(driver, stages, samples, result));
+      }
       return result;
     },
   };
@@ -95,11 +98,12 @@ function runBlock(
   expectOk(driver.appendFilterData(input), 'HAL_FMAC_AppendFilterData');
   const seconds = (input.length * cyclesPerSample(config.P, config.Q ?? 0)) / mcu.rcc.busHz('FMAC');
   const done = () => driver.readState === FmacState.READY || failed();
-  if (!mcu.waitUntil("the FMAC's output", done, { s: 2 * seconds + GRACE_SECONDS }))
+  if (!mcu.waitUntil("the FMAC's output", done, { s: 2 * seconds + GRACE_SECONDS })) {
     throw new SimulationError(
       'driver-failed',
       'The FMAC did not finish: its clock, its DMA or an interrupt has stopped.',
     );
+  }
   if (failed()) {
     const errors = Object.entries(FmacError).filter(([, bit]) => driver.errorCode & bit);
     throw new SimulationError(
@@ -123,11 +127,12 @@ function latest(history: Int16Array, block: Int16Array): Int16Array {
 function withHardware<Result>(driver: FmacDriver, work: () => Result): Result {
   const { mcu } = driver;
   mcu.rcc.enableClock('FMAC');
-  if (driver.handle.isStarted())
+  if (driver.handle.isStarted()) {
     throw new SimulationError(
       'fmac-busy',
       'The FMAC is running another filter. Stop that one first.',
     );
+  }
   const withDma = (member: 'hdmaIn' | 'hdmaOut', init: Partial<DmaInit>, body: () => Result) => {
     const lease = leaseDma(mcu, {
       ...init,

@@ -46,8 +46,9 @@ export function stop(handle: FmacHandle): HalStatus {
   registers.modify(CR, DATA_INTERRUPTS, 0);
   registers.set(PARAM.START, false);
   registers.modify(CR, DMA_ENABLES, 0);
-  for (const side of [handle.input, handle.output])
+  for (const side of [handle.input, handle.output]) {
     if (side.access === IT) side.buffer?.writeBackCount();
+  }
   const status = handle.abortTransfers();
   if (!handle.reset()) {
     handle.errorCode = FmacError.RESET;

@@ -37,22 +37,24 @@ export class Samples {
       !ArrayBuffer.isView(array) ||
       array instanceof Float32Array ||
       array instanceof Float64Array
-    )
+    ) {
       throw new UsageError(
         'bad-buffer',
         `${what} must be a typed array of q1.15 values, such as an Int16Array.`,
       );
+    }
     const room = Math.floor(array.byteLength / 2);
     const length = checkRange(
       `The size of ${what}`,
       typeof size === 'object' ? size.value : (size ?? room),
       max,
     );
-    if (length > room)
+    if (length > room) {
       throw new UsageError(
         'bad-size',
         `${what} holds ${room} samples, fewer than its size of ${length}.`,
       );
+    }
     return length === 0 ? undefined : new Samples(array, length, size);
   }
 

@@ -29,8 +29,9 @@ export function planBurst(
 ): Burst | undefined {
   const computeCycles = cyclesPerOutput(setup.p, setup.q);
   const quietCycles = clock.quietCycles();
-  if (quietCycles < MIN_RUN * computeCycles || computeCycles < write.itemCycles + read.itemCycles)
+  if (quietCycles < MIN_RUN * computeCycles || computeCycles < write.itemCycles + read.itemCycles) {
     return undefined;
+  }
   if (setup.x1.threshold > 1 || setup.y.threshold > 1 || setup.y.size <= setup.q) return undefined;
   const stall = stallCycles(setup, write, read);
   if (stall === undefined) return undefined;

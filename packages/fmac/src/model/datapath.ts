@@ -30,8 +30,9 @@ export class Datapath {
     for (const [ring, { base, size, threshold }] of [
       [this.x1, setup.x1],
       [this.y, setup.y],
-    ] as const)
+    ] as const) {
       Object.assign(ring, { base, size, threshold });
+    }
   }
 
   storeCoefficient(setup: Setup, index: number, value: number): void {

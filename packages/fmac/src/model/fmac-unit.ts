@@ -82,11 +82,12 @@ export class FmacUnit {
         const stops = !this.bank.isSet(PARAM.START) || this.bank.isSet(CR.RESET);
         const lost =
           locked() && !stops && lockedFields.find((field) => field.isSet(written ^ previous));
-        if (lost)
+        if (lost) {
           this.context.report(
             'fmac-field-locked',
             `FMAC.${register.name}.${lost.name} was written while START is set, and kept its value. Clear START first.`,
           );
+        }
         this.decode();
         changed(previous);
         this.update();
@@ -217,8 +218,9 @@ export class FmacUnit {
   }
 
   private noteExcursions(excursions: Excursions, output: number, clip: boolean): void {
-    if (excursions.accumulatorWrapAt === output && !this.bank.isSet(SR.SAT))
+    if (excursions.accumulatorWrapAt === output && !this.bank.isSet(SR.SAT)) {
       this.raise(SR.SAT, 'fmac-accumulator-wrap');
+    }
     if (excursions.outOfRangeAt === output && !clip && !this.state.outputWrapped) {
       this.state.outputWrapped = true;
       this.report('fmac-output-wrap');
@@ -243,8 +245,9 @@ export class FmacUnit {
       !this.resultDue.armed &&
       x1.count >= setup.p &&
       y.free > 0
-    )
+    ) {
       this.resultDue.after(cyclesPerOutput(setup.p, setup.q));
+    }
 
     const x1Full = x1.size > 0 && x1.free < x1.threshold;
     const yEmpty = y.count < y.threshold;

@@ -65,8 +65,9 @@ export class Ring {
   /** The same as pushing and dropping each of `samples` in turn. */
   passThrough(samples: Int16Array): void {
     const { length } = samples;
-    for (let index = Math.max(0, length - this.size); index < length; index++)
+    for (let index = Math.max(0, length - this.size); index < length; index++) {
       this.store(this.count + index, samples[index]!);
+    }
     this.turn(length);
   }
 

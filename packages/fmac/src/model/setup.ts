@@ -75,8 +75,9 @@ export function review(setup: Setup, control: number): Finding[] {
   const { func, p, q, r } = setup;
   if (isLoad(func)) return reviewLoad(setup);
   const bad = badFilter(func, p, q, r);
-  if (bad)
+  if (bad) {
     return [['fmac-bad-parameter', `The FMAC was started with ${bad}. It produces nothing.`]];
+  }
   return [...reviewSizes(setup), ...reviewPlaces(setup), ...reviewThresholds(setup, control)];
 }
 
@@ -104,13 +105,14 @@ export function reviewPlaces(setup: Setup): Finding[] {
 }
 
 function reviewLoad({ func, x1, x2, y, p, q }: Setup): Finding[] {
-  if (p + q === 0)
+  if (p + q === 0) {
     return [
       [
         'fmac-bad-parameter',
         'An FMAC load was started with P = 0, so it loads nothing. Set P to the number of values.',
       ],
     ];
+  }
   const area = func === Func.LOAD_X1 ? x1 : func === Func.LOAD_X2 ? x2 : y;
   return [...tooSmall(area, p + q, 'the values to load'), ...pastTheEnd(area)];
 }
@@ -170,11 +172,13 @@ function isLoad(func: number): boolean {
 
 /** What is wrong with a filter's parameters, if anything. */
 function badFilter(func: number, p: number, q: number, r: number): string | undefined {
-  if (func !== Func.FIR && func !== Func.IIR)
+  if (func !== Func.FIR && func !== Func.IIR) {
     return `the reserved FUNC ${func}, where 1 to 3 load, 8 is a FIR and 9 an IIR`;
+  }
   const [kind, maxP] = func === Func.FIR ? ['a FIR', MAX_FIR_P] : ['an IIR', MAX_IIR_P];
   if (p < MIN_P || p > maxP) return `P = ${p}, where ${kind} takes ${MIN_P} to ${maxP}`;
-  if (func === Func.IIR && (q < MIN_Q || q > MAX_Q))
+  if (func === Func.IIR && (q < MIN_Q || q > MAX_Q)) {
     return `Q = ${q}, where an IIR takes ${MIN_Q} to ${MAX_Q}`;
+  }
   return r > MAX_R ? `R = ${r}, where the gain takes 0 to ${MAX_R}` : undefined;
 }

@@ -53,8 +53,9 @@ export function resumeFirmware(
   const loaded = image === undefined ? undefined : imageOf(image, { format, address });
   const cpu = mcu.model(cortexM);
   mcu.restore(snapshot);
-  if (cpu.status === 'off')
+  if (cpu.status === 'off') {
     throw new UsageError('no-firmware', 'The snapshot is of a chip that runs no firmware.');
+  }
   if (loaded) checkSameCode(mcu, loaded);
   cpu.symbols = loaded?.symbols;
   cpu.configure(cpuOptions);

@@ -92,8 +92,9 @@ export class Firmware {
    * expression matches as early as it can, so end it with what follows: `/sum=(\d+)\n/`.
    */
   untilText(text: string | RegExp, limit?: Duration): string[] {
-    if (typeof text !== 'string' && !(text instanceof RegExp))
+    if (typeof text !== 'string' && !(text instanceof RegExp)) {
       throw new UsageError('bad-text', 'untilText() takes a string or a regular expression.');
+    }
     const what =
       typeof text === 'string' ? `the text ${JSON.stringify(text)}` : `text like ${text}`;
     return this.#transcript.search(text, (found) => this.until(what, found, limit))!;
@@ -102,8 +103,9 @@ export class Firmware {
   /** Waits until a pin is at a level. */
   untilPin(name: string, level: PinLevel, limit?: Duration): void {
     const pin = this.pin(name);
-    if (!['high', 'low', 'floating'].includes(level))
+    if (!['high', 'low', 'floating'].includes(level)) {
       throw new UsageError('bad-pin-level', `A pin is 'high', 'low' or 'floating', not ${level}.`);
+    }
     this.until(`${pin.name} to be ${level}`, () => pin.level === level, limit);
   }
 
@@ -111,8 +113,9 @@ export class Firmware {
   untilSymbol(name: string, limit?: Duration): void {
     const { cpu } = this;
     const { address, kind } = this.symbol(name);
-    if (kind === 'variable')
+    if (kind === 'variable') {
       throw new UsageError('bad-symbol', `${name} is a variable: wait for it with untilValue().`);
+    }
     const remove = cpu.addBreakpoint(address);
     const reached = () => cpu.status === 'halted' && cpu.location.pc === address;
     try {

@@ -28,10 +28,11 @@ export function readArray<View extends ArrayBufferView>(
   type: TypedArrayConstructor<View>,
 ): View {
   const length = size / type.BYTES_PER_ELEMENT;
-  if (!Number.isInteger(length) || size === 0)
+  if (!Number.isInteger(length) || size === 0) {
     throw refuse(
       `${name} has ${size} bytes, so it is no array of ${type.BYTES_PER_ELEMENT}-byte items.`,
     );
+  }
   return new type(memory.read(address, size).buffer as ArrayBuffer, 0, length);
 }
 
@@ -42,8 +43,9 @@ export function writeVariable(
 ): void {
   const { name, address, size } = symbol;
   if (ArrayBuffer.isView(value)) {
-    if (value.byteLength > size)
+    if (value.byteLength > size) {
       throw refuse(`${value.byteLength} bytes do not fit in ${name}, which has ${size}.`);
+    }
     return memory.write(address, value);
   }
   memory.write(address, new Uint8Array(Uint32Array.of(unsignedIn(symbol, value)).buffer, 0, size));
@@ -53,16 +55,18 @@ export function writeVariable(
 export function unsignedIn(symbol: FirmwareSymbol, value: number): number {
   checkInteger(symbol);
   const range = 2 ** (8 * symbol.size);
-  if (!Number.isInteger(value) || value < -range / 2 || value >= range)
+  if (!Number.isInteger(value) || value < -range / 2 || value >= range) {
     throw refuse(
       `${value} is not a whole number that fits the ${8 * symbol.size} bits of ${symbol.name}.`,
     );
+  }
   return value < 0 ? value + range : value;
 }
 
 function checkInteger({ name, size }: FirmwareSymbol): void {
-  if (size !== 1 && size !== 2 && size !== 4)
+  if (size !== 1 && size !== 2 && size !== 4) {
     throw refuse(`${name} has ${size} bytes, so it is no integer of 1, 2 or 4. Use a typed array.`);
+  }
 }
 
 function refuse(message: string): UsageError {

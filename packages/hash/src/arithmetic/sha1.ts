@@ -6,8 +6,9 @@ const w = /* @__PURE__ */ new Int32Array(80);
 /** FIPS 180-4, section 6.1.2. */
 export function compressSha1(chain: Int32Array, message: DataView, offset: number): void {
   for (let t = 0; t < 16; t++) w[t] = message.getInt32(offset + 4 * t);
-  for (let t = 16; t < 80; t++)
+  for (let t = 16; t < 80; t++) {
     w[t] = rotateLeft(w[t - 3]! ^ w[t - 8]! ^ w[t - 14]! ^ w[t - 16]!, 1);
+  }
   let a = chain[0]!;
   let b = chain[1]!;
   let c = chain[2]!;

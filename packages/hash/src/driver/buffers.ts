@@ -9,11 +9,12 @@ export function bytesOf(array: ArrayBufferView, what: string, needed = 0): Uint8
       `${what} must be a typed array, not ${typeof array}.${cure}`,
     );
   }
-  if (array.byteLength < needed)
+  if (array.byteLength < needed) {
     throw new UsageError(
       'bad-buffer',
       `${what} has ${array.byteLength} bytes, but ${needed} are needed.`,
     );
+  }
   return new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 }
 
@@ -30,8 +31,9 @@ export function wordAt(bytes: Uint8Array, offset: number): number {
 /** The words from `offset`, for the DMA. They are copied only if the last one would overrun the memory. */
 export function wholeWords(bytes: Uint8Array, offset: number, words: number): Uint8Array {
   const start = bytes.byteOffset + offset;
-  if (start + 4 * words <= bytes.buffer.byteLength)
+  if (start + 4 * words <= bytes.buffer.byteLength) {
     return new Uint8Array(bytes.buffer, start, 4 * words);
+  }
   const padded = new Uint8Array(4 * words);
   padded.set(bytes.subarray(offset));
   return padded;

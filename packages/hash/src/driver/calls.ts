@@ -109,11 +109,12 @@ function checkDmaCall(
   const { size, hmac, accumulates } = call;
   const { checks } = handle.mcu;
   const name = hmac ? 'HMAC' : 'HASH';
-  if (!dma)
+  if (!dma) {
     throw new UsageError(
       'no-dma',
       `${name}_Start_DMA needs an initialised DmaDriver in the handle's hdmain.`,
     );
+  }
   const longest = Math.max(size, hmac ? init.KeySize : 0);
   if (longest > 4 * MAX_TRANSFER_WORDS) {
     throw new UsageError(
@@ -126,6 +127,7 @@ function checkDmaCall(
 }
 
 export function checkCount(count: number, what: string): void {
-  if (!Number.isSafeInteger(count) || count < 0)
+  if (!Number.isSafeInteger(count) || count < 0) {
     throw new UsageError('bad-size', `${what} is a whole number from 0, not ${count}.`);
+  }
 }

@@ -70,8 +70,9 @@ export function suspendDma(handle: HashHandle): HalStatus {
   if (
     !handle.waitWhileBusy() ||
     !mcu.waitUntil('a HASH block to start', blockStarted, { ticks: BUSY_TIMEOUT_TICKS })
-  )
+  ) {
     return handle.timeOut();
+  }
   // The transfer's own interrupt must not move the job on in the middle of this.
   const masked = mcu.nvic.primask;
   mcu.nvic.primask = true;

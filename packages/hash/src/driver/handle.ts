@@ -125,8 +125,9 @@ export class HashHandle {
   readDigest(output: Uint8Array): void {
     const size = this.digestBytes();
     const view = new DataView(bytesOf(output, 'The output', size).buffer, output.byteOffset, size);
-    for (let index = 0; index < size / 4; index++)
+    for (let index = 0; index < size / 4; index++) {
       view.setUint32(4 * index, this.registers.read(index < HR.count ? HR : DIGEST, index));
+    }
     this.forget();
   }
 
@@ -136,8 +137,9 @@ export class HashHandle {
       const readOnly = register === CR ? CR.NBW.mask | CR.DINNE.mask : 0;
       words.setUint32(4 * index, this.registers.read(register) & ~readOnly, true);
     });
-    for (let index = 0; index < CSR.count; index++)
+    for (let index = 0; index < CSR.count; index++) {
       words.setUint32(4 * (SETTINGS.length + index), this.registers.read(CSR, index), true);
+    }
   }
 
   restoreContext(buffer: ArrayBufferView): void {
@@ -146,8 +148,9 @@ export class HashHandle {
       this.registers.write(register, words.getUint32(4 * index, true)),
     );
     this.registers.set(CR.INIT, true);
-    for (let index = 0; index < CSR.count; index++)
+    for (let index = 0; index < CSR.count; index++) {
       this.registers.write(CSR, words.getUint32(4 * (SETTINGS.length + index), true), index);
+    }
   }
 
   /** Drops the job, so that the next call begins a message. */

@@ -325,8 +325,9 @@ export class HashDriver {
     return handle.lock.hold(() => {
       if (
         change(state === HashState.READY ? 'ready' : state === HashState.RESET ? 'reset' : 'busy')
-      )
+      ) {
         return HalStatus.OK;
+      }
       handle.errorCode |= HashError.INVALID_CALLBACK;
       return HalStatus.ERROR;
     });

@@ -62,8 +62,9 @@ export class Session {
   /** Feeds data of any length. It is whole words, unless it `closes` a step. `output` gets the digest. */
   send(phase: HashPhase, bytes: Uint8Array, closes: boolean, output?: Uint8Array): void {
     let offset = 0;
-    for (; bytes.length - offset > CHUNK_BYTES; offset += CHUNK_BYTES)
+    for (; bytes.length - offset > CHUNK_BYTES; offset += CHUNK_BYTES) {
       this.sendChunk(phase, bytes.subarray(offset, offset + CHUNK_BYTES), false);
+    }
     if (closes || bytes.length > 0) this.sendChunk(phase, bytes.subarray(offset), closes, output);
   }
 
@@ -89,11 +90,12 @@ export class Session {
     const sent = mcu.waitUntil('HASH to take its data', () => handle.state !== HashState.BUSY, {
       ticks,
     });
-    if (handle.errorCode & HashError.DMA)
+    if (handle.errorCode & HashError.DMA) {
       throw new SimulationError(
         'driver-failed',
         "The DMA transfer to HASH failed. The chip's diagnostics say why.",
       );
+    }
     if (!sent || !handle.waitWhileBusy(ticks)) {
       throw new SimulationError(
         'driver-failed',
@@ -113,8 +115,9 @@ export class Session {
   private connect(mode: HashMode | undefined): void {
     const { handle, mcu } = this;
     this.mode = mode ?? 'dma';
-    if (this.mode === 'interrupt')
+    if (this.mode === 'interrupt') {
       this.detach = mcu.nvic.attach(handle.irq, () => serveInterrupt(handle));
+    }
     if (this.mode !== 'dma') return;
     try {
       this.lease = leaseDma(mcu, {

@@ -35,11 +35,12 @@ export class ContextStream implements HashStream {
     key: Uint8Array | undefined,
     private readonly mode: HashMode | undefined,
   ) {
-    if (mode !== undefined && !HASH_MODES.includes(mode))
+    if (mode !== undefined && !HASH_MODES.includes(mode)) {
       throw new UsageError(
         'bad-mode',
         `There is no mode ${String(mode)}. Choose from ${HASH_MODES.join(', ')}.`,
       );
+    }
     this.key = key?.slice();
     this.phase = key ? HashPhase.HMAC_STEP_2 : HashPhase.PROCESS;
   }

@@ -70,8 +70,9 @@ export class Engine {
     this.load(CHAIN, chain);
     compressUpTo(unswapped, this.algorithm, chain, words);
     for (let offset = unswapped; offset < words.byteLength; offset += BLOCK_BYTES) {
-      for (let index = 0; index < BLOCK_WORDS; index++)
+      for (let index = 0; index < BLOCK_WORDS; index++) {
         block[index] = swap(words.getInt32(offset + 4 * index, true), dataType);
+      }
       this.compressBlock();
     }
     this.count(8 * words.byteLength);
@@ -151,8 +152,9 @@ export class Engine {
   }
 
   private compressBlock(): void {
-    for (let index = 0; index < BLOCK_WORDS; index++)
+    for (let index = 0; index < BLOCK_WORDS; index++) {
       this.blockBytes.setInt32(4 * index, this.block[index]!);
+    }
     this.algorithm.compress(this.chain, this.blockBytes, 0);
   }
 
@@ -179,13 +181,15 @@ export class Engine {
   }
 
   private load(register: Register, words: Int32Array): void {
-    for (let index = 0; index < register.count; index++)
+    for (let index = 0; index < register.count; index++) {
       words[index] = this.bank.read(register, index);
+    }
   }
 
   private store(register: Register, words: Int32Array): void {
-    for (let index = 0; index < register.count; index++)
+    for (let index = 0; index < register.count; index++) {
       this.bank.write(register, words[index]!, index);
+    }
   }
 }
 

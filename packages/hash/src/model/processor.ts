@@ -220,8 +220,9 @@ export class HashProcessor {
     const bits = 32 * level + (bank.isSet(CORE.DINNE) ? lastWordBits : 0);
     if (!this.inMessage && bits === 0) return this.mistakes.noInit();
     const longKey = bank.isSet(CORE.LKEY);
-    if (engine.takesKey && longKey !== engine.hashedBits + bits > BLOCK_BITS)
+    if (engine.takesKey && longKey !== engine.hashedBits + bits > BLOCK_BITS) {
       this.mistakes.wrongLkey(longKey);
+    }
     bank.write(FIFO, bank.read(HELD), level);
     bank.set(CORE.NBW, 0);
     bank.set(CORE.DINNE, false);

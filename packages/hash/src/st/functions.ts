@@ -101,10 +101,11 @@ export const HASH_Finish = (hhash: HashDriver, output: HashBuffer, timeout: numb
 
 function nameOf(selection: number): HashAlgorithm {
   const { ALGO_0, ALGO_1 } = hashRegisters.CR;
-  if ((selection & (ALGO_0.mask | ALGO_1.mask)) !== selection)
+  if ((selection & (ALGO_0.mask | ALGO_1.mask)) !== selection) {
     throw new UsageError(
       'unknown-algorithm',
       `${selection} is not one of the HASH_ALGOSELECTION values.`,
     );
+  }
   return ALGORITHMS[algorithmCode(selection)]!.name;
 }

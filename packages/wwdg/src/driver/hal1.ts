@@ -85,8 +85,9 @@ export class WwdgDriver {
     const { mcu, port } = this;
     const { registers } = port;
     const { min = { s: 0 }, max, onEarlyWakeup } = options ?? {};
-    if (onEarlyWakeup !== undefined && typeof onEarlyWakeup !== 'function')
+    if (onEarlyWakeup !== undefined && typeof onEarlyWakeup !== 'function') {
       throw new UsageError('bad-callback', 'onEarlyWakeup must be a function.');
+    }
     const timing = planWwdgWindow(mcu.device, mcu.rcc.busHz(registers.name), {
       minSeconds: this.#secondsOf('min', min),
       maxSeconds: this.#secondsOf('max', max),
@@ -187,11 +188,12 @@ export class WwdgDriver {
   #secondsOf(name: string, duration: Duration): number {
     const perSecond = { s: 1, ms: 1e3, us: 1e6, cycles: this.mcu.rcc.frequencies.cpuHz };
     const [[unit = '', amount] = [], other] = Object.entries(duration ?? {});
-    if (other || !Object.hasOwn(perSecond, unit) || typeof amount !== 'number')
+    if (other || !Object.hasOwn(perSecond, unit) || typeof amount !== 'number') {
       throw new UsageError(
         'bad-duration',
         `${name} is one of { s }, { ms }, { us } or { cycles }.`,
       );
+    }
     return amount / perSecond[unit as keyof typeof perSecond];
   }
 }

@@ -57,11 +57,12 @@ export class WwdgHal2Driver {
     options: WwdgHal2DriverOptions = {},
   ) {
     this.#port = new WatchdogPort(mcu);
-    if (!Object.hasOwn(UNITS_PER_SECOND, options.timeUnit ?? 'ms'))
+    if (!Object.hasOwn(UNITS_PER_SECOND, options.timeUnit ?? 'ms')) {
       throw new UsageError(
         'bad-time-unit',
         `The time unit is us, ms or s, not ${options.timeUnit}.`,
       );
+    }
     this.#options = { ...options };
     this.#time = this.#timeNow();
     this.callbacks = new CallbackTable<WwdgHal2Driver, 'earlyWakeup'>(
@@ -106,8 +107,9 @@ export class WwdgHal2Driver {
     const time = this.#timeNow();
     if (checks.parameters) this.#assertWindow(min, max, earlyWakeup, time.limit);
     checks.assertState('HAL_WWDG_Start', 'IDLE or ACTIVE', this.#state, IDLE | ACTIVE);
-    if (this.#options.checkProcessState && !registers.isSet(CR.WDGA) && this.#state !== IDLE)
+    if (this.#options.checkProcessState && !registers.isSet(CR.WDGA) && this.#state !== IDLE) {
       return Hal2Status.BUSY;
+    }
 
     const { wdgtb, reload } = time.fit(max >>> 0);
     const window = time.windowFor(min >>> 0, max >>> 0, wdgtb, reload);

@@ -61,8 +61,9 @@ export class MarginRecord {
   noteEarlyRefresh(earlySeconds: number | undefined): void {
     const { state } = this;
     state.earlyRefreshes++;
-    if (earlySeconds !== undefined)
+    if (earlySeconds !== undefined) {
       state.earlyMarginSeconds = Math.min(state.earlyMarginSeconds, -earlySeconds);
+    }
   }
 
   noteTimeout(lateSeconds: number): void {

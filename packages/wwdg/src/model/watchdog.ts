@@ -124,8 +124,9 @@ class Watchdog implements WwdgModel {
     if (wasActive && counter.settled > bank.get(CFR.W)) return this.refuseEarlyRefresh();
     const starts = !wasActive && bank.isSet(CR.WDGA);
     if (starts) this.checkResetScope();
-    if (value < COUNTER_MIN && (wasActive || starts))
+    if (value < COUNTER_MIN && (wasActive || starts)) {
       return this.resetChip('wwdg-forced-reset', () => messages.forcedReset(context.name, value));
+    }
 
     if (wasActive) {
       const now = context.clock.cycles;
@@ -161,8 +162,9 @@ class Watchdog implements WwdgModel {
   private update(): void {
     const { counter } = this;
     this.interrupt.set(this.wakeupRaised);
-    if (this.bank.isSet(this.layout.CR.WDGA))
+    if (this.bank.isSet(this.layout.CR.WDGA)) {
       this.alarm.at(counter.cycleOf(counter.settled > COUNTER_MIN ? COUNTER_MIN : COUNTER_MIN - 1));
+    }
   }
 
   private refuseEarlyRefresh(): void {
@@ -204,14 +206,16 @@ class Watchdog implements WwdgModel {
 
   /** Call when WDGA or EWI has just been set. */
   private checkForStaleFlag(): void {
-    if (this.wakeupRaised && this.counter.settled !== COUNTER_MIN)
+    if (this.wakeupRaised && this.counter.settled !== COUNTER_MIN) {
       this.context.report('wwdg-stale-flag', messages.staleFlag(this.context.name));
+    }
   }
 
   private checkResetScope(): void {
     const { context } = this;
     const field = context.features.systemResetField;
-    if (typeof field === 'string' && context.rccField(field) === 0)
+    if (typeof field === 'string' && context.rccField(field) === 0) {
       context.report('wwdg-reset-scope', messages.resetScope(context.name, field));
+    }
   }
 }

@@ -23,8 +23,9 @@ function interpret(elf: Uint8Array): number {
 function interpretOnPeer(elf: Uint8Array): number {
   const chip = new RP2040();
   const { core } = chip;
-  for (const { address, bytes } of loadImage(elf).segments)
+  for (const { address, bytes } of loadImage(elf).segments) {
     chip.flash.set(bytes, address - RP2040_FLASH);
+  }
   core.SP = chip.readUint32(RP2040_FLASH);
   core.PC = chip.readUint32(RP2040_FLASH + 4) & ~1;
   let printed = false;

@@ -11,8 +11,9 @@ function plainLoop({ b, gain }: FmacFilter, padded: Int16Array): Int16Array {
   const output = new Int16Array(padded.length - taps + 1);
   for (let n = 0; n < output.length; n++) {
     let sum = 0;
-    for (let k = 0; k < taps; k++)
+    for (let k = 0; k < taps; k++) {
       sum = (sum + (Math.imul(b[k]!, padded[n + taps - 1 - k]!) >> 8)) | 0;
+    }
     output[n] = Math.max(-0x8000, Math.min(0x7fff, ((sum << 6) >> 6) >> (7 - gain)));
   }
   return output;
@@ -45,8 +46,9 @@ const benchmark: Benchmark = (): Result[] => {
 
   const streamOf = (length: number) => () => {
     const stream = driver.createFilter(filter);
-    for (let done = 0; done < length; done += PIECE_SAMPLES)
+    for (let done = 0; done < length; done += PIECE_SAMPLES) {
       stream.filter(samples.subarray(0, PIECE_SAMPLES));
+    }
   };
   const streamed = race(
     { short: streamOf(SAMPLES), long: streamOf(10 * SAMPLES) },

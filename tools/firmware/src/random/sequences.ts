@@ -40,8 +40,9 @@ export function randomSequences(target: Target, seed: number, count: number, rou
   const sequences = Array.from({ length: count }, (_, index): Sequence[] => {
     const group = writer.groups[index % writer.groups.length];
     const lines = writer.write(group);
-    for (let more = dice.oneIn(3) ? 0 : dice.between(1, 10); more > 0; more--)
+    for (let more = dice.oneIn(3) ? 0 : dice.between(1, 10); more > 0; more--) {
       lines.push(...writer.write(dice.oneIn(3) ? group : undefined));
+    }
     return Array.from({ length: rounds }, () => ({ lines, state: randomState(dice, hasFpv5) }));
   }).flat();
   const unusedForms = Object.values(writer.forms)
@@ -54,9 +55,9 @@ function randomState(dice: Dice, hasDoubles: boolean): number[] {
   const words: number[] = [];
   while (words.length < 32) {
     const double = floatOperand(dice, 11, 52);
-    if (hasDoubles && dice.oneIn(2))
+    if (hasDoubles && dice.oneIn(2)) {
       words.push(Number(double & 0xffffffffn), Number(double >> 32n));
-    else words.push(Number(floatOperand(dice, 8, 23)), Number(floatOperand(dice, 8, 23)));
+    } else words.push(Number(floatOperand(dice, 8, 23)), Number(floatOperand(dice, 8, 23)));
   }
   words.push(fpscrOperand(dice), (dice.word() & dice.pick([0xf00f0000, 0xf80f0000])) >>> 0);
   while (words.length < STATE.length) words.push(integerOperand(dice));

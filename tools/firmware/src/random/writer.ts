@@ -131,8 +131,9 @@ export class Writer {
       case 'fpscr':
         return String(fpscrOperand(dice));
       case 'condition':
-        if (!scope.chosen.has(name) || !scope.form.includes('it {'))
+        if (!scope.chosen.has(name) || !scope.form.includes('it {')) {
           scope.chosen.set(name, dice.pick(CONDITIONS));
+        }
         return scope.chosen.get(name)!;
       case 'compare':
         return nested(dice.pick(compareForms));

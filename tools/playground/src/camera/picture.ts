@@ -23,10 +23,11 @@ export async function readPicture(file: File): Promise<ImageData> {
       image.src = url;
     });
     const { naturalWidth: width, naturalHeight: height } = image;
-    if (width * height === 0 || width * height > MAX_PIXELS)
+    if (width * height === 0 || width * height > MAX_PIXELS) {
       throw refuse(
         `it has ${width}x${height} pixels, and the limit is ${MAX_PIXELS / 1e6} million`,
       );
+    }
     const context = element('canvas', SENSOR).getContext('2d')!;
     const scale = Math.max(SENSOR.width / width, SENSOR.height / height);
     // A sensor has no alpha: what is transparent shows the paper.

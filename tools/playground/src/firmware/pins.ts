@@ -73,11 +73,12 @@ class PinRow {
       history.flatMap((slot, index): LaneStep[] => {
         const x = index / history.length;
         // Where a pin changes faster than can be drawn, these strokes make a solid band.
-        if (slot === 'changing')
+        if (slot === 'changing') {
           return [
             [x, 0],
             [x, 1],
           ];
+        }
         if (slot === history[index - 1]) return [];
         return [[x, { high: 1, low: 0, floating: undefined }[slot]]];
       }),

@@ -89,8 +89,9 @@ function record(mcu: Mcu, moments: HashMoment[], words: number): void {
 }
 
 function describe(event: TraceEvent): string | undefined {
-  if (event.kind === 'flag' && event.flag === 'BUSY')
+  if (event.kind === 'flag' && event.flag === 'BUSY') {
     return event.level ? 'The core starts to calculate' : 'The core has finished';
+  }
   if (event.kind !== 'access') return undefined;
   const { master, isWrite, register, value } = event;
   if (isWrite) return `${master} writes ${formatHex(value)} to ${register}`;

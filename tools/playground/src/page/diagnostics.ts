@@ -12,8 +12,9 @@ export class DiagnosticList {
     this.#none.hidden = diagnostics.length > 0;
     this.#list.hidden = diagnostics.length === 0;
     while (items.length > diagnostics.length) this.#list.lastChild!.remove();
-    while (items.length < diagnostics.length)
+    while (items.length < diagnostics.length) {
       this.#list.append(element('li', {}, element('code'), element('span'), element('p')));
+    }
     for (const [index, { code, message, time, count, origin }] of diagnostics.entries()) {
       const where = origin === undefined ? '' : ` in ${origin}`;
       const repeats = count > 1 ? `, ${formatCount(count)} times` : '';

@@ -54,8 +54,9 @@ async function start<Name extends keyof Jobs>({ id, job, input }: Start<Name>): 
 
 function explain(error: unknown): string {
   if (error instanceof McuError) return error.message;
-  if (error instanceof DOMException && /^Not(Found|Readable)Error$/.test(error.name))
+  if (error instanceof DOMException && /^Not(Found|Readable)Error$/.test(error.name)) {
     return 'The file cannot be read: it is a folder, or it has changed since it was chosen. Choose it again.';
+  }
   console.error(error);
   return `The simulator failed, which is a bug: ${String(error)}`;
 }

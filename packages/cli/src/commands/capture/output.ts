@@ -37,8 +37,9 @@ export class FrameWriter {
         `Cannot tell what to write to ${path}: end its name in .png, .jpg or .raw.`,
       );
     }
-    if (path.includes(NUMBER) && frames > MAX_NUMBERED_FILES)
+    if (path.includes(NUMBER) && frames > MAX_NUMBERED_FILES) {
       throw new UsageError('bad-option', `At most ${MAX_NUMBERED_FILES} frames get a file each.`);
+    }
     this.kind = kind;
     this.first = files.create(this.nameOf(1));
   }
@@ -64,8 +65,9 @@ export class FrameWriter {
     const { data, format } = frame;
     if (this.kind === 'raw') return data;
     // A JPEG ends in 0xD9, so the zeros after that are the DCMI's padding.
-    if (format === 'jpeg' && this.kind === 'jpeg')
+    if (format === 'jpeg' && this.kind === 'jpeg') {
       return data.subarray(0, data.findLastIndex((byte) => byte !== 0) + 1);
+    }
     const image = format === 'jpeg' ? decodeImage(data, 'the captured frame') : decodeFrame(frame);
     return this.kind === 'png' ? encodePng(image) : encodeJpeg(image, this.quality);
   }

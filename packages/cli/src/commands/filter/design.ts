@@ -12,25 +12,29 @@ import type { FilterOptions } from './options';
 
 /** The filter that the options describe, as a cascade of one or more sections. */
 export function designOf(files: Files, options: FilterOptions): QuantisedFilter[] {
-  if (options.gain !== undefined && !options.q15)
+  if (options.gain !== undefined && !options.q15) {
     throw new UsageError(
       'bad-option',
       '--gain goes with --q15. For a floating-point design, the gain is worked out.',
     );
-  if (options.sos !== undefined)
+  }
+  if (options.sos !== undefined) {
     return quantiseSections(new CoefficientText(files, '--sos', options.sos).list('sos'));
-  if (options.b === undefined)
+  }
+  if (options.b === undefined) {
     throw new UsageError('bad-option', 'Give the filter with --b (and --a), or with --sos.');
+  }
   const text = new CoefficientText(files, '--b', options.b);
   const b = text.list('b');
   const a =
     options.a === undefined
       ? text.feedback()
       : new CoefficientText(files, '--a', options.a).list('a');
-  if (options.q15)
+  if (options.q15) {
     return [
       describeFmacFilter({ b: q15Of('--b', b), a: q15Of('--a', a ?? []), gain: options.gain ?? 0 }),
     ];
+  }
   try {
     return [quantiseFilter({ b, a })];
   } catch (error) {
@@ -38,8 +42,9 @@ export function designOf(files: Files, options: FilterOptions): QuantisedFilter[
       !(error instanceof UsageError) ||
       ![...b, ...(a ?? [])].every(isQ15) ||
       !b.some((value) => Math.abs(value) >= 128)
-    )
+    ) {
       throw error;
+    }
     throw new UsageError(
       error.code,
       "These coefficients do not work as a floating-point design. If they are the FMAC's q1.15 integers, add --q15.",

@@ -63,8 +63,9 @@ function sectionSource(filter: QuantisedFilter, name: string, clip: boolean): st
 
 function arraySource(name: string, values: Int16Array): string {
   const lines = [];
-  for (let first = 0; first < values.length; first += VALUES_PER_LINE)
+  for (let first = 0; first < values.length; first += VALUES_PER_LINE) {
     lines.push(values.subarray(first, first + VALUES_PER_LINE).join(', '));
+  }
   const body = lines.length > 1 ? `\n  ${lines.join(',\n  ')},\n` : ` ${lines[0]} `;
   return `static int16_t ${name}[${values.length}] = {${body}};`;
 }

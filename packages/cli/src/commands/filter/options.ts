@@ -58,8 +58,9 @@ export function declareOptions(command: Command): void {
 
 function parseColumns(list: string): number[] {
   const columns = list.split(',').map(integerParser(1, 0xffff));
-  if (columns.length > MAX_CHANNELS)
+  if (columns.length > MAX_CHANNELS) {
     throw new InvalidArgumentError(`Give at most ${MAX_CHANNELS} columns.`);
+  }
   return columns;
 }
 

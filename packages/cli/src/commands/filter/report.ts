@@ -53,8 +53,9 @@ export function report(
     ...(written.length > 0 && { Wrote: written.join(', ') }),
   };
   job.print(`${source}\n`);
-  for (const [label, text] of Object.entries(rows))
+  for (const [label, text] of Object.entries(rows)) {
     job.print(`${label.padEnd(13)} ${oneLine(text)}`);
+  }
   job.setResult({
     input: { path, samples: frames, channels: channelCount, sampleRateHz: sampleRate, fullScale },
     sections: filters.map((filter) => ({
@@ -73,27 +74,31 @@ export function report(
   });
 
   for (const note of signal.notes) job.warn(note);
-  if (outcome.clippedInputSamples > 0)
+  if (outcome.clippedInputSamples > 0) {
     job.warn(
       `The input was beyond full scale, and was clipped, in ${count(outcome.clippedInputSamples, 'sample')}.`,
     );
-  if (errorDb > POOR_RESPONSE_DB)
+  }
+  if (errorDb > POOR_RESPONSE_DB) {
     job.warn(
       'The quantised response is far from the design. Use second-order sections (--sos), or a lower sample rate.',
     );
+  }
   const { meanLsb } = outcome.outputError;
   if (
     meanLsb < -LARGE_OFFSET_LSB &&
     outcome.clippedSamples === 0 &&
     filters.some(({ a }) => a.length > 0)
-  )
+  ) {
     job.warn(
       `The output lies ${Math.round(-meanLsb)} LSB low on average: the FMAC truncates, and a pole near 1 adds that up. A louder input, a wider band or a FIR makes it matter less.`,
     );
-  if (sampleRate && sampleRate > highestRate)
+  }
+  if (sampleRate && sampleRate > highestRate) {
     job.warn(
       `By this estimate, the ${job.device.name} cannot keep up with ${formatHz(sampleRate)}.`,
     );
+  }
 }
 
 function describe({ b, a, gain, poleRadius }: QuantisedFilter): string {

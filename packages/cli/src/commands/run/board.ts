@@ -36,8 +36,9 @@ export async function setUpBoard(
   } else if (options.cameraFormat ?? options.cameraSize ?? options.cameraPixelClock) {
     throw new UsageError('bad-option', 'The options of a camera need --camera.');
   }
-  for (const { name, path } of options.input ?? [])
+  for (const { name, path } of options.input ?? []) {
     firmware.uart(name).send(job.files.read(path, MAX_INPUT_BYTES));
+  }
   for (const { pin: name, level, afterSeconds } of options.pin ?? []) {
     const pin = firmware.pin(name);
     if (afterSeconds === 0) pin.drive(level);
@@ -55,7 +56,8 @@ function start(job: Job, path: string | undefined, options: RunOptions): Firmwar
     const snapshot = job.files.read(resume, MAX_SNAPSHOT_BYTES);
     return resumeFirmware(mcu, snapshot, { image, format, address, engine, console });
   }
-  if (!image)
+  if (!image) {
     throw new UsageError('bad-option', 'Give a firmware file, or a snapshot with --resume.');
+  }
   return bootFirmware(mcu, image, { format, address, engine, console });
 }

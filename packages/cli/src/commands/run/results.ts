@@ -11,8 +11,9 @@ export function prepareResults(job: Job, firmware: Firmware, options: RunOptions
     contents();
     return { file: job.files.create(path), contents };
   });
-  if (options.save !== undefined)
+  if (options.save !== undefined) {
     results.push({ file: job.files.create(options.save), contents: () => mcu.snapshot() });
+  }
   return () => {
     for (const { file, contents } of results) file.commit(contents());
   };
@@ -20,7 +21,8 @@ export function prepareResults(job: Job, firmware: Firmware, options: RunOptions
 
 function rangeOf(firmware: Firmware, name: string): { base: number; size: number } {
   const { address, size } = firmware.symbol(name);
-  if (size === 0)
+  if (size === 0) {
     throw new UsageError('bad-option', `${name} has no size. Give its range as ADDRESS:SIZE.`);
+  }
   return { base: address, size };
 }

@@ -35,8 +35,9 @@ export class Screen {
       if (!this.inLine) this.release();
     });
     const pins = new Map(watched.map((name) => firmware.pin(name)).map((pin) => [pin.name, pin]));
-    for (const [name, pin] of pins)
+    for (const [name, pin] of pins) {
       pin.watch((level, time) => this.show({ pin: name, level, time }));
+    }
   }
 
   /** Prints the pin changes that wait. */

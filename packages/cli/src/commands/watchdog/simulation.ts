@@ -91,13 +91,15 @@ export function planFeeding(
   const { minSeconds, maxSeconds } = timing.guaranteed;
   const periodSeconds = period ?? (minSeconds + maxSeconds) / 2;
   const shortest = MIN_PERIOD_CYCLES / timing.pclkHz;
-  if (periodSeconds < shortest || periodSeconds > MAX_SECONDS)
+  if (periodSeconds < shortest || periodSeconds > MAX_SECONDS) {
     refuse(`--refresh must be from ${formatSeconds(shortest)} to 100 days.`);
+  }
   if (seconds === undefined) return { periodSeconds, refreshes: DEFAULT_REFRESHES };
   const refreshes = Math.floor(Number((seconds / periodSeconds).toPrecision(12)));
   if (refreshes < 1) refuse(`--time is shorter than one period, ${formatSeconds(periodSeconds)}.`);
-  if (refreshes > MAX_REFRESHES || seconds > MAX_SECONDS)
+  if (refreshes > MAX_REFRESHES || seconds > MAX_SECONDS) {
     refuse('--time can cover at most 100 days and a billion refreshes.');
+  }
   return { periodSeconds, refreshes };
 }
 
@@ -165,8 +167,9 @@ export function boardFor({ pclkHz }: WwdgTiming): { hseHz: number } {
 function prepare(mcu: Mcu, timing: WwdgTiming): WwdgDriver {
   const { name, features } = watchdogOf(mcu.device);
   mcu.rcc.configure({ cpuHz: timing.pclkHz, source: 'HSE' });
-  for (const { prescaler } of Object.values(mcu.device.rcc.buses))
+  for (const { prescaler } of Object.values(mcu.device.rcc.buses)) {
     if (prescaler) mcu.rcc.setField(prescaler, 0);
+  }
   if (features?.systemResetField) mcu.rcc.setField(String(features.systemResetField), 1);
   mcu.rcc.enableClock(name);
   const init = { Prescaler: timing.prescaler, Counter: timing.counter, Window: timing.window };

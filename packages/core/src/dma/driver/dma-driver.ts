@@ -272,14 +272,17 @@ export class DmaDriver {
       items,
     );
     if (second !== undefined) {
-      if (!handle.isStream || this.Init.Direction === 'memory-to-memory')
+      if (!handle.isStream || this.Init.Direction === 'memory-to-memory') {
         return this.#refuse(DmaError.NOT_SUPPORTED);
-      if (interrupts && !(callbacks.complete && callbacks.m1Complete && callbacks.error))
+      }
+      if (interrupts && !(callbacks.complete && callbacks.m1Complete && callbacks.error)) {
         return this.#refuse(DmaError.PARAM);
+      }
     }
     const status = handle.lock.hold(() => {
-      if (handle.state !== DmaState.READY)
+      if (handle.state !== DmaState.READY) {
         return busyIsError ? this.#refuse(DmaError.BUSY) : HalStatus.BUSY;
+      }
       if (!handle.disable()) return this.#timeOut();
       handle.errorCode = DmaError.NONE;
       this.#program(source, destination, second, items);
@@ -349,8 +352,9 @@ export class DmaDriver {
     callback: ((dma: DmaDriver) => void) | undefined,
   ): HalStatus {
     return this.handle.lock.hold(() => {
-      if (this.state !== DmaState.READY || !names.every((name) => DMA_CALLBACKS.includes(name)))
+      if (this.state !== DmaState.READY || !names.every((name) => DMA_CALLBACKS.includes(name))) {
         return HalStatus.ERROR;
+      }
       for (const name of names) this.callbacks[name] = callback;
       return HalStatus.OK;
     });

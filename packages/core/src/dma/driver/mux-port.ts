@@ -27,8 +27,9 @@ export class MuxPort {
     const { CCR, RGCR } = this.layout;
     this.port.write(CCR, CCR.DMAREQ_ID.of(id), this.channel);
     const generator = id <= this.description.generators ? id - 1 : -1;
-    for (const used of new Set([this.generator, generator]))
+    for (const used of new Set([this.generator, generator])) {
       if (used >= 0) this.port.write(RGCR, 0, used);
+    }
     this.generator = generator;
     this.clearOverruns();
   }
@@ -77,8 +78,9 @@ export class MuxPort {
     const { CCR, RGCR } = this.layout;
     const control = this.port.read(CCR, this.channel);
     this.port.write(CCR, CCR.SOIE.replace(control, enabled && CCR.SE.isSet(control)), this.channel);
-    if (this.generator >= 0)
+    if (this.generator >= 0) {
       this.port.modify(RGCR, RGCR.OIE.mask, RGCR.OIE.of(enabled), this.generator);
+    }
   }
 
   /** The overruns that have happened, as DmaError bits. */

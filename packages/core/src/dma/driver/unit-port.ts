@@ -111,8 +111,9 @@ export class StreamPort extends UnitPort {
     if (
       init.FIFOMode &&
       !thresholdFitsBurst(init.FIFOThreshold, init.MemBurst, init.MemDataAlignment)
-    )
+    ) {
       return false;
+    }
     this.registers.write(
       FCR,
       init.FIFOMode ? FCR.DMDIS.mask | FCR.FTH.of(init.FIFOThreshold / 4 - 1) : 0,
@@ -126,8 +127,9 @@ export class StreamPort extends UnitPort {
   }
 
   clear(): void {
-    for (const register of [CR, NDTR, PAR, M0AR, M1AR, FCR])
+    for (const register of [CR, NDTR, PAR, M0AR, M1AR, FCR]) {
       this.registers.write(register, register.reset);
+    }
   }
 }
 
@@ -194,7 +196,8 @@ export class ChannelPort extends UnitPort {
   }
 
   private select(selection: number): void {
-    if (!this.mcu.device.dma.mux)
+    if (!this.mcu.device.dma.mux) {
       this.controller.set(selectionRegisters.CSELR.fields[this.place.index]!, selection);
+    }
   }
 }

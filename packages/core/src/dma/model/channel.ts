@@ -87,9 +87,9 @@ export class DmaChannel extends DmaUnit {
     this.checkHalf(0);
     if (state.remaining > 0) return;
     // In normal mode service stops, but EN stays set.
-    if (this.bank.isSet(CCR.CIRC) && !state.copies)
+    if (this.bank.isSet(CCR.CIRC) && !state.copies) {
       this.beginLap(state.programmed, this.bank.read(CPAR), this.bank.read(CMAR));
-    else this.stop();
+    } else this.stop();
     this.raise(DmaEvent.COMPLETE);
     this.trace('complete');
   }

@@ -16,8 +16,9 @@ export function byteAt(fifo: Fifo, index: number): number {
 }
 
 export function put(fifo: Fifo, value: number, size: number): void {
-  for (let byte = 0; byte < size; byte++)
+  for (let byte = 0; byte < size; byte++) {
     fifo.bytes[(fifo.head + fifo.level++) % FIFO_BYTES] = value >>> (8 * byte);
+  }
 }
 
 /** Bytes that it does not hold come out as 0. */

@@ -42,8 +42,9 @@ export class Dmamux {
     }));
     bank.on(CCR, {
       write: (written, previous, channel) => {
-        if ((written ^ previous) & ~CCR.SOIE.mask)
+        if ((written ^ previous) & ~CCR.SOIE.mask) {
           this.state.served[channel] = this.state.admitted[channel] = 0;
+        }
         fabric.reroute();
         this.updateInterrupt();
       },
@@ -130,8 +131,9 @@ export class Dmamux {
         !CCR.SE.isSet(control) ||
         CCR.SYNC_ID.get(control) !== id ||
         !(CCR.SPOL.get(control) & edge)
-      )
+      ) {
         continue;
+      }
       if (this.state.admitted[channel]) this.bank.write(CSR, this.bank.read(CSR) | (1 << channel));
       else this.state.admitted[channel] = 1;
     }
@@ -146,8 +148,9 @@ export class Dmamux {
         !RGCR.GE.isSet(control) ||
         RGCR.SIG_ID.get(control) !== id ||
         !(RGCR.GPOL.get(control) & edge)
-      )
+      ) {
         continue;
+      }
       if (owed[generator]) this.bank.write(RGSR, this.bank.read(RGSR) | (1 << generator));
       else owed[generator] = RGCR.GNBREQ.get(control) + 1;
     }

@@ -34,8 +34,9 @@ export class Runs {
       !state.toMemory ||
       state.peripheralStep !== state.peripheralBytes ||
       controller.peripheralPort
-    )
+    ) {
       return 0;
+    }
     const from = this.copySource();
     if (!from || overlaps(from, this.memoryAhead())) return 0;
     return Math.min(this.length(), Math.floor(from.length / state.peripheralBytes));
@@ -56,8 +57,9 @@ export class Runs {
     const { state } = unit;
     if (unit.faultArmed || !unit.controller.free || state.memoryStep === 0) return 0;
     const memory = this.memoryAhead();
-    if (!memory || (state.toMemory && this.kernel.memories.find(state.memoryAddress)!.readOnly))
+    if (!memory || (state.toMemory && this.kernel.memories.find(state.memoryAddress)!.readOnly)) {
       return 0;
+    }
     const interferes = (other: DmaUnit) =>
       other !== unit &&
       (state.toMemory || other.state.toMemory) &&

@@ -306,8 +306,9 @@ export class DmaStream extends DmaUnit {
 
   /** Empties the FIFO into memory. A partial item is written at full width. */
   private drain(): void {
-    while (this.flow.fifo.level > 0)
+    while (this.flow.fifo.level > 0) {
       this.accessMemory(take(this.flow.fifo, this.state.memoryBytes));
+    }
   }
 
   private prefetch(): void {
@@ -335,8 +336,9 @@ export class DmaStream extends DmaUnit {
     const { fifo } = this.flow;
     const region = this.kernel.memories.find(this.state.memoryAddress)!;
     const start = this.state.memoryAddress - region.base - fifo.level;
-    for (let index = 0; index < fifo.level; index++)
+    for (let index = 0; index < fifo.level; index++) {
       if (region.bytes[start + index] !== byteAt(fifo, index)) return false;
+    }
     return true;
   }
 

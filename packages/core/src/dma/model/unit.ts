@@ -176,16 +176,17 @@ export abstract class DmaUnit {
       accesses.call(this);
     } catch (error) {
       if (!(error instanceof BusError)) throw error;
-      if (error instanceof Unreachable)
+      if (error instanceof Unreachable) {
         this.report(
           'dma-unreachable',
           `cannot reach ${formatHex(error.address)}: ${error.reason}.`,
         );
-      else
+      } else {
         this.report(
           'dma-bus-error',
           `stopped with TEIF at ${formatHex(error.address)}: ${error.reason}.`,
         );
+      }
       this.fail();
     } finally {
       tracer.master = master;
@@ -212,8 +213,9 @@ export abstract class DmaUnit {
         `the peripheral port of ${this.place.controller} sees only APB1. Use DMA2`,
       );
     }
-    if (this.failure.strikes())
+    if (this.failure.strikes()) {
       throw new BusError(address, value !== undefined, 'a fault was injected');
+    }
     const line = state.copies ? undefined : this.source?.line;
     if (line) {
       line.accessing = true;
@@ -269,8 +271,9 @@ export abstract class DmaUnit {
     const isWrite = value !== undefined;
     if (!bus.cellAt(address) || bus.isCpuOnly(address)) {
       const region = memories.find(address);
-      if (region ? !region.dmaReachable : bus.isCpuOnly(address))
+      if (region ? !region.dmaReachable : bus.isCpuOnly(address)) {
         throw new Unreachable(address, isWrite, this.explainReach(region));
+      }
       if (region) this.waitCycles += region.dmaWaitCycles;
     }
     if (!isWrite) return bus.read(address, size as AccessSize);

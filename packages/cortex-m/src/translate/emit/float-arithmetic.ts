@@ -27,8 +27,9 @@ export function add(w: Writer, f: FloatInstructions, a: Code, b: Code): Code {
 
 /** Sets IXC unless `a * b` is exactly `expected`. A double holds any product of two singles. */
 function noteProduct(w: Writer, f: FloatInstructions, a: Code, b: Code, expected: Code): void {
-  if (f === f32)
+  if (f === f32) {
     return noteInexact(w, f64.ne(f64.mul(widened(f, a), widened(f, b)), widened(f, expected)));
+  }
   whileExact(w, () => {
     const error = w.keep(call(Service.fused, a, b, f64.neg(expected)), Type.f64);
     w.stopIf(f64.ne(error, error));
@@ -78,8 +79,9 @@ export function fusedMultiplyAdd(w: Writer, f: FloatInstructions, a: Code, b: Co
 
 /** Of a double. */
 export function roundToInteger(x: Code, rounding: Rounding): Code {
-  if (rounding !== Rounding.Away)
+  if (rounding !== Rounding.Away) {
     return [f64.nearest, f64.ceil, f64.floor, f64.trunc][rounding]!(x);
+  }
   // The double just below a half carries every half upwards, and nothing less.
   return f64.trunc(f64.add(x, f64.copysign(f64.const(0.5 - 2 ** -54), x)));
 }

@@ -86,7 +86,8 @@ function checkGuards(w: Writer, i: Instruction, window: Window, start: Code): vo
   const guardAt = (offset: number) =>
     i32.load8U(right(plus(start, offset), GRANULE_SHIFT), window.guardOffset);
   let guards = guardAt(i.width - 1);
-  for (let offset = 0; offset < i.width - 1; offset += 1 << GRANULE_SHIFT)
+  for (let offset = 0; offset < i.width - 1; offset += 1 << GRANULE_SHIFT) {
     guards = i32.or(guards, guardAt(offset));
+  }
   w.stopIf(i32.and(guards, masked(loadWord(GUARD_MASK), relevant)));
 }

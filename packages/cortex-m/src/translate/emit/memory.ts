@@ -31,8 +31,9 @@ function store({ address, offset }: Place, width: number, value: Code): Code {
 function registersOf({ op, rd, ra, list }: Instruction): number[] {
   if (op === 'ldrd' || op === 'strd') return [rd, ra];
   const registers = [];
-  for (let register = 0; register <= PC; register++)
+  for (let register = 0; register <= PC; register++) {
     if (list & (1 << register)) registers.push(register);
+  }
   return registers;
 }
 
