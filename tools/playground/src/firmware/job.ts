@@ -1,5 +1,5 @@
 import { bootFirmware, createMcu, MAX_IMAGE_BYTES, McuError, usart, UsageError } from '@mcu/hal';
-import type { CpuRegister, Diagnostic, Firmware, Mcu, PinLevel, RegisterValue } from '@mcu/hal';
+import type { CpuRegister, Diagnostic, Firmware, PinLevel, RegisterValue } from '@mcu/hal';
 import type { Link } from '../worker/job';
 import { PinHistory, type PinState } from './pin-history';
 
