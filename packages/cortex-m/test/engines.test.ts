@@ -189,6 +189,17 @@ describe('the translator', () => {
     },
   );
 
+  test('soon has all of a loop that is too long for one region', () => {
+    const { cpu, registers } = boot(
+      `function main; movw r5, #20000; movs r1, #1
+      1: .rept 1000; cmp r1, #0; beq 2f; cmp r1, #2; beq 2f; adds r0, #1; 2: ; .endr
+      subs r5, #1; bne.w 1b; exit`,
+      {},
+    ).finish({ s: 5 });
+    expect(registers('r10')).toEqual([20_000_000]);
+    expect(cpu.statistics.translatedInstructions).toBeGreaterThan(0.8 * cpu.instructions);
+  });
+
   test('starts afresh when its cache is full', () => {
     const { cpu, registers } = boot(
       `function main; adr r4, first + 1; movw r5, #2200

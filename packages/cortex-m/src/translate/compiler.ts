@@ -13,6 +13,8 @@ import { Writer } from './writer';
 
 /** By `Arrival`. A function's region as a rule covers its loops and the rest, so they wait longer. */
 const HEAT = [0, 24, 2, 1];
+/** Interpreted instructions, with no call or loop among them, that count as one more arrival. */
+const INSTRUCTIONS_PER_HEAT = 32;
 /** Setbacks that pay for a new translation, per instruction in it and per unit of `translateAfter`. */
 const SETBACKS_PER_INSTRUCTION = 1 / 4;
 /** A translation's fixed cost, in instructions. */
@@ -76,6 +78,11 @@ export class Compiler {
     if (entry.heat > HEAT[Arrival.Call]! * this.options.translateAfter) {
       this.translate(entry, arrival === Arrival.Loop && entry.translated ? Arrival.Other : arrival);
     }
+  }
+
+  /** The rest of a long function, which no region had room for, should not wait as long as a few instructions. */
+  noteStretch(entry: Instruction, instructions: number): void {
+    entry.heat += Math.floor(instructions / INSTRUCTIONS_PER_HEAT);
   }
 
   /** A translation that keeps meeting what it was not made for is made again, once that pays. */

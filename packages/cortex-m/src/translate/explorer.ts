@@ -11,8 +11,8 @@ import { canSelect, canTranslate } from './emit/emitters';
 
 /** Larger regions save few jumps, and take the host's optimiser disproportionately long. */
 const MAX_NODES = 1200;
-/** For a region that starts in the middle of things, and so mostly repeats others. */
-const MAX_NODES_ASIDE = 100;
+/** In a region that starts in the middle of things, a node that repeats another region counts as this many. */
+const REPEATED_NODE_COST = 12;
 const MAX_INLINED_INSTRUCTIONS = 40;
 const MAX_INLINING_DEPTH = 3;
 
@@ -45,14 +45,14 @@ export class Explorer {
   explore(): Node {
     const { waiting } = this;
     const first = this.nodeAt(this.entry.address, 0, this.root);
-    const runs = (node: Node) => node.instruction!.runs;
     const aside = this.arrival === Arrival.Other && !this.eager;
-    for (let left = aside ? MAX_NODES_ASIDE : MAX_NODES; left > 0 && waiting.length > 0; left--) {
+    for (let left = MAX_NODES; left > 0 && waiting.length > 0;) {
       let best = waiting.length - 1;
       for (let index = best - 1; index >= 0; index--) {
-        if (runs(waiting[index]!) > runs(waiting[best]!)) best = index;
+        if (goesBefore(waiting[index]!, waiting[best]!)) best = index;
       }
       const node = waiting.splice(best, 1)[0]!;
+      left -= aside && node.instruction!.translated ? REPEATED_NODE_COST : 1;
       // A region that only leads back to another need not repeat it.
       if (!(aside && node.it === 0 && node.instruction!.translation)) this.expand(node);
     }
@@ -158,6 +158,15 @@ export class Explorer {
     }
     return size;
   }
+}
+
+/**
+ * The busier, and of equals the earlier. A function that is too long for one region is then cut at
+ * one place, instead of leaving gaps all along its path.
+ */
+function goesBefore(a: Node, b: Node): boolean {
+  const lead = a.instruction!.runs - b.instruction!.runs;
+  return lead === 0 ? a.address < b.address : lead > 0;
 }
 
 /** What comes after a loop is left to the region of its function, which will hold the loop too. */

@@ -55,11 +55,18 @@ export class Translator {
   private interpret(until: number): boolean {
     const { core, code, compiler, interpreter } = this;
     const { time } = core;
+    let entry: Instruction | undefined;
+    let enteredAt = 0;
     while (time.left > 0 || this.carryOn()) {
       const instruction = code.fetch(core.pc);
       if (core.it === 0) {
         const { arrival } = core;
         core.arrival = Arrival.None;
+        if (arrival !== Arrival.None) {
+          if (entry) compiler.noteStretch(entry, core.instructions - enteredAt);
+          entry = arrival === Arrival.Other ? instruction : undefined;
+          enteredAt = core.instructions;
+        }
         if (instruction.address === until) return true;
         if (arrival !== Arrival.None && !instruction.translation) {
           compiler.noteArrival(instruction, arrival);
