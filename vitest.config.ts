@@ -15,6 +15,7 @@ export default defineConfig({
   test: {
     include: ['{packages,tools}/*/test/**/*.test.ts', 'examples/*.test.ts'],
     exclude: [...defaultExclude, ...testsWithoutTools()],
+    maxWorkers: '100%',
     setupFiles: ['vitest.setup.ts'],
     testTimeout: 120_000,
     hookTimeout: 240_000,

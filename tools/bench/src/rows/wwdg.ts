@@ -5,7 +5,7 @@ import { check, figure, race, type Benchmark, type Result } from '../harness';
 
 const DAY_SECONDS = 86_400;
 const PERIOD_MS = 20;
-const CALLS = 2_000_000;
+const CALLS = 400_000;
 
 function feedFor(seconds: number): void {
   const mcu = new Mcu(stm32h735, [wwdg]);
@@ -73,7 +73,7 @@ function checks(): Result[] {
         for (let call = 0; call < CALLS; call++) registers.modify(CR, CR.T.mask, reload);
       },
     },
-    { rounds: 9 },
+    { rounds: 45, warmUps: 5 },
   );
   const counts = [on, off, bare].map(({ mcu }) => mcu.model(wwdg).margins.refreshes);
   check(new Set(counts).size === 1 && counts[0]! > CALLS, 'all three made the same refreshes');
