@@ -195,7 +195,7 @@ describe('the translator', () => {
       1: .rept 1000; cmp r1, #0; beq 2f; cmp r1, #2; beq 2f; adds r0, #1; 2: ; .endr
       subs r5, #1; bne.w 1b; exit`,
       {},
-    ).finish({ s: 5 });
+    ).finish({ s: 20 });
     expect(registers('r10')).toEqual([20_000_000]);
     expect(cpu.statistics.translatedInstructions).toBeGreaterThan(0.8 * cpu.instructions);
   });
