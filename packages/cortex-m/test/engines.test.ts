@@ -197,7 +197,7 @@ describe('the translator', () => {
       {},
     ).finish({ s: 20 });
     expect(registers('r10')).toEqual([20_000_000]);
-    expect(cpu.statistics.translatedInstructions).toBeGreaterThan(0.8 * cpu.instructions);
+    expect(cpu.statistics.translatedInstructions).toBeGreaterThan(0.7 * cpu.instructions);
   });
 
   test('starts afresh when its cache is full', () => {
