@@ -14,7 +14,8 @@ const TOOLS: [debianPackage: string, present: boolean, tests: string[]][] = [
     [
       'tools/firmware/test/**',
       'packages/cli/test/{run,gdb}.test.ts',
-      'packages/cortex-m/test/{cpu,engines,idle}.test.ts',
+      'packages/cortex-m/test/{cpu,engines,float-translation,idle}.test.ts',
+      'packages/hal/test/firmware.test.ts',
     ],
   ],
   [
@@ -23,6 +24,7 @@ const TOOLS: [debianPackage: string, present: boolean, tests: string[]][] = [
     ['tools/firmware/test/{programs,random-instructions}.test.ts'],
   ],
   ['gdb-multiarch', onPath('gdb-multiarch'), ['packages/cli/test/gdb.test.ts']],
+  ['git', onPath('git'), ['tools/release/test/versions.test.ts']],
   ['gtkwave', onPath('vcd2fst'), ['packages/cli/test/trace.test.ts']],
   ['chromium', CHROMIUM !== undefined || onPath('chromium'), ['tools/playground/test/**']],
   [
