@@ -153,12 +153,7 @@ export class Runner {
     if (timeout !== undefined && ticks === undefined) cyclesOf(timeout as Duration, 1);
     let met = this.test(condition);
     if (!met && ticks !== 0) {
-      const limit =
-        ticks === undefined
-          ? (timeout as Duration | undefined)
-          : ticks === HAL_MAX_DELAY
-            ? undefined
-            : this.untilAfterTicks(ticks);
+      const limit = ticks === undefined ? (timeout as Duration | undefined) : this.tickLimit(ticks);
       met = this.wait(what, condition, limit);
     }
     this.afterAccess();
@@ -235,6 +230,10 @@ export class Runner {
       this.deadline = host.unwinding = undefined;
       host.inProgram = false;
     }
+  }
+
+  private tickLimit(ticks: number): Duration | undefined {
+    return ticks === HAL_MAX_DELAY ? undefined : this.untilAfterTicks(ticks);
   }
 
   private runOnce(main: () => void): Unwind['reason'] | 'returned' {

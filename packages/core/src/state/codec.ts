@@ -1,3 +1,4 @@
+import { bytesOf } from '../bus/memory';
 import { UsageError } from '../errors';
 import { crc32 } from './crc32';
 import type { Plain, StateArray } from './plain';
@@ -40,7 +41,7 @@ export function encodeSnapshot(value: Plain): Uint8Array {
         if (typeof item === 'number' && !Number.isFinite(item)) return { $number: String(item) };
         if (!isStorable(item)) refuseState(key);
         if (!ArrayBuffer.isView(item)) return converted;
-        arrays.push(new Uint8Array(item.buffer, item.byteOffset, item.byteLength));
+        arrays.push(bytesOf(item));
         return { $array: (item as StateArray)[Symbol.toStringTag], bytes: item.byteLength };
       },
     ),

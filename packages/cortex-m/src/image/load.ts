@@ -1,4 +1,4 @@
-import { formatHex, UsageError } from '@mcu/core';
+import { bytesOf, formatHex, UsageError } from '@mcu/core';
 import { isElf, readElf } from './elf';
 import { isHex, readHex } from './hex';
 import {
@@ -31,7 +31,7 @@ const OTHER_FILES: readonly (readonly [RegExp, string])[] = [
  */
 export function loadImage(file: Uint8Array, options: ImageOptions = {}): FirmwareImage {
   if (!ArrayBuffer.isView(file)) throw badImage("loadImage() takes the file's bytes.");
-  const bytes = new Uint8Array(file.buffer, file.byteOffset, file.byteLength);
+  const bytes = bytesOf(file);
   if (bytes.length === 0) throw badImage('The image is empty.');
   if (bytes.length > MAX_IMAGE_BYTES) {
     const limit = `${MAX_IMAGE_BYTES >> 20} MiB`;

@@ -1,9 +1,8 @@
-import type { DmaTransfer } from '../../peripheral';
 import type { RegisterBank } from '../../registers/bank';
 import type { Kernel } from '../../runtime/kernel';
 import { channelRegisters, DmaEvent, type UnitPlace } from '../registers';
 import type { DmaController } from './controller';
-import { DmaUnit, sizeOf } from './unit';
+import { DmaUnit, sizeOf, type TransferMode } from './unit';
 
 const { CCR, CNDTR, CPAR, CMAR } = channelRegisters;
 
@@ -40,17 +39,8 @@ export class DmaChannel extends DmaUnit {
     return this.controller.channelSelection(this.place.index);
   }
 
-  describe(): DmaTransfer {
-    const { total, remaining, peripheralBytes, memoryBytes } = this.state;
-    const shape = { packs: false, circular: this.bank.isSet(CCR.CIRC), doubleBuffer: false };
-    return {
-      name: this.name,
-      items: total,
-      remainingItems: remaining,
-      peripheralBytes,
-      memoryBytes,
-      ...shape,
-    };
+  protected mode(): TransferMode {
+    return { packs: false, circular: this.bank.isSet(CCR.CIRC), doubleBuffer: false };
   }
 
   pull(items: number): Uint8Array {

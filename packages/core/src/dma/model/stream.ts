@@ -1,4 +1,3 @@
-import type { DmaTransfer } from '../../peripheral';
 import type { RegisterBank } from '../../registers/bank';
 import type { Register } from '../../registers/layout';
 import type { Kernel } from '../../runtime/kernel';
@@ -14,7 +13,7 @@ import {
 } from '../registers';
 import type { DmaController } from './controller';
 import { byteAt, emptyFifo, put, refill, take } from './fifo';
-import { DmaUnit, sizeOf } from './unit';
+import { DmaUnit, sizeOf, type TransferMode } from './unit';
 
 const { CR, NDTR, PAR, M0AR, M1AR, FCR } = streamRegisters;
 
@@ -96,21 +95,9 @@ export class DmaStream extends DmaUnit {
     return this.bank.get(CR.CHSEL);
   }
 
-  describe(): DmaTransfer {
-    const { total, remaining, peripheralBytes, memoryBytes } = this.state;
-    const shape = {
-      packs: true,
-      circular: this.bank.isSet(CR.CIRC),
-      doubleBuffer: this.bank.isSet(CR.DBM),
-    };
-    return {
-      name: this.name,
-      items: total,
-      remainingItems: remaining,
-      peripheralBytes,
-      memoryBytes,
-      ...shape,
-    };
+  protected mode(): TransferMode {
+    const { bank } = this;
+    return { packs: true, circular: bank.isSet(CR.CIRC), doubleBuffer: bank.isSet(CR.DBM) };
   }
 
   pull(items: number): Uint8Array {

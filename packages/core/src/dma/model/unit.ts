@@ -34,6 +34,8 @@ function idleState() {
   };
 }
 
+export type TransferMode = Pick<DmaTransfer, 'packs' | 'circular' | 'doubleBuffer'>;
+
 /** The bytes for each value of PSIZE and MSIZE. The reserved value acts as a word. */
 export const sizeOf = (code: number): number => 1 << Math.min(code, 2);
 
@@ -69,7 +71,7 @@ export abstract class DmaUnit {
   abstract get inBurst(): boolean;
   /** CHSEL or CSELR. */
   abstract get selection(): number;
-  abstract describe(): DmaTransfer;
+  protected abstract mode(): TransferMode;
   abstract pull(items: number): Uint8Array;
   abstract push(bytes: Uint8Array): void;
   protected abstract enabledEvents(): number;
@@ -89,6 +91,11 @@ export abstract class DmaUnit {
     return (
       this.holdsBus || (state.remaining > 0 && (state.copies || this.source?.requesting === true))
     );
+  }
+
+  describe(): DmaTransfer {
+    const { total: items, remaining: remainingItems, peripheralBytes, memoryBytes } = this.state;
+    return { name: this.name, items, remainingItems, peripheralBytes, memoryBytes, ...this.mode() };
   }
 
   /** Moves one item, unless its target inserts wait states. */
